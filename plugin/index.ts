@@ -1,22 +1,35 @@
+import '@fastify/view'
 import type { FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
+import { formsOptionNames, type FormsOptions, registerForms } from './forms/register.js'
+import type { Helpers } from './helpers.js'
+import { assertKnownOptions } from './known-options.js'
 import { ownRoutes, type RoutesOptions } from './own-routes.js'
-import { registerReplies } from './replies/register.js'
+import { registerReplies, repliesOptionNames, type RepliesOptions } from './replies/register.js'
 import { registerViews } from './views/register.js'
-import type { ViewsOptions } from './views/views.js'
+import { viewsOptionNames, type ViewsOptions } from './views/views.js'
 
-// These bring the decorators' types into a program that imports the package.
-import '@fastify/view'
-import './replies/register.js'
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** Helpers that need no request. Each can be passed alone. */
+    turbo: Helpers
+  }
+}
 
-export interface TurboOptions extends ViewsOptions {
+export interface TurboOptions extends ViewsOptions, RepliesOptions, FormsOptions {
   routes?: RoutesOptions
 }
 
+// Fastify hands its own options of register() on to the plugin.
+const optionNames = [...viewsOptionNames, ...repliesOptionNames, ...formsOptionNames, 'routes', 'prefix', 'logLevel', 'logSerializers']
+
 const plugin: FastifyPluginAsync<TurboOptions> = async (fastify, options) => {
+  assertKnownOptions('fastify-turbo', options, optionNames)
   const routes = ownRoutes(fastify, options.routes)
   const views = await registerViews(fastify, options)
-  registerReplies(fastify, views, routes)
+  const renderHelpers = registerReplies(fastify, options, views, routes)
+  await registerForms(fastify, options, views)
+  fastify.decorate('turbo', renderHelpers)
 }
 
 /**
@@ -29,7 +42,6 @@ export const turbo = fastifyPlugin(plugin, { fastify: '5.x', name: 'fastify-turb
 export default turbo
 
 export { TurboError } from './errors.js'
-export { domId } from './html/dom-id.js'
-export { html, type Html, type HtmlValue, raw } from './html/html.js'
-export { partial } from './streams/partial.js'
-export { type Content, stream, type Streams, type Target, type TurboStream } from './streams/stream.js'
+export * from './forms/public.js'
+export { createHelpers, type Helpers } from './helpers.js'
+export * from './replies/public.js'

@@ -1,1 +1,2 @@
-export {}
+import './collections.js'
+import './redirect.js'

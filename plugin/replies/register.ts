@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify'
 import type { OwnRoutes } from '../own-routes.js'
 import type { Streams } from '../streams/stream.js'
 import type { Views } from '../views/views.js'
+import { type RenderHelpers, renderHelpers } from './render-helpers.js'
 import { sendStreams } from './stream-reply.js'
 
 declare module 'fastify' {
@@ -16,8 +17,17 @@ declare module 'fastify' {
   }
 }
 
-export function registerReplies (fastify: FastifyInstance, views: Views, _routes: OwnRoutes): void {
+export type RepliesOptions = Record<never, never>
+export const repliesOptionNames: string[] = []
+
+export function registerReplies (
+  fastify: FastifyInstance,
+  _options: RepliesOptions,
+  views: Views,
+  _routes: OwnRoutes
+): RenderHelpers {
   fastify.decorateReply('turboStream', function (streams: Streams) {
     return sendStreams(this, streams, views)
   })
+  return renderHelpers(views)
 }

@@ -1,0 +1,1 @@
+export { MercureError, type MercureErrorCode } from './errors.js'
