@@ -7,6 +7,10 @@ export class Partial {
     this.name = name
     this.data = data
   }
+
+  toString (): never {
+    throw new TypeError(`partial('${this.name}') is the whole content of a stream, and cannot stand inside other markup; include() it from a template`)
+  }
 }
 
 /**
@@ -19,6 +23,9 @@ export class Partial {
 export function partial (name: string, data: object = {}): Partial {
   if (typeof name !== 'string' || name === '') {
     throw new TypeError("partial() needs the name of a template, such as partial('tasks/row', { task })")
+  }
+  if (typeof data !== 'object' || data instanceof Promise || Array.isArray(data)) {
+    throw new TypeError(`The data of partial('${name}') must be an object of names and values, such as { task }, with any promise awaited`)
   }
   return new Partial(name, data)
 }

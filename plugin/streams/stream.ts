@@ -67,8 +67,8 @@ export class Flashes extends TurboStream {
 
 function targetAttribute (action: string, target: Target): string {
   if (typeof target === 'string' && target !== '') {
-    if (target.startsWith('#')) {
-      throw new TypeError(`The target of stream.${action}() is an id, not a selector: write ${JSON.stringify(target.slice(1))}, or { all: ${JSON.stringify(target)} }`)
+    if (target.startsWith('#') || target.startsWith('.')) {
+      throw new TypeError(`The target of stream.${action}() is an id, not a selector: write the id alone, or { all: ${JSON.stringify(target)} }`)
     }
     return ` target="${escapeHtml(target)}"`
   }
@@ -103,7 +103,14 @@ export function describe (value: unknown): string {
 function extraAttributes (action: string, options: MorphOptions | undefined, known: readonly string[]): string {
   if (options === undefined) return ''
   assertKnownOptions(`stream.${action}()`, options, known)
-  return (options.morph ? ' method="morph"' : '') + (options.attributes ? renderAttributes(options.attributes) : '')
+  return (options.morph ? ' method="morph"' : '') + (options.attributes ? customAttributes(action, options.attributes) : '')
+}
+
+// A browser keeps the first of two attributes with one name, so these would be ignored in silence.
+function customAttributes (action: string, attributes: Attributes): string {
+  const taken = Object.keys(attributes).find((name) => /^(?:action|targets?)$/i.test(name))
+  if (taken) throw new TypeError(`stream.${action}() sets the attribute "${taken}" itself; pass it as the action's name or target`)
+  return renderAttributes(attributes)
 }
 
 function contentAction<Options extends StreamOptions> (action: string, known: readonly string[]) {
@@ -167,6 +174,10 @@ export const stream = Object.freeze({
   /** Shows the pending flash messages, and consumes them. Only a reply can hold it. */
   flashes (options: FlashesOptions = {}): TurboStream {
     assertKnownOptions('stream.flashes()', options, ['target', 'partial'])
+    if (options.target !== undefined) targetAttribute('flashes', options.target)
+    if (options.partial !== undefined && (typeof options.partial !== 'string' || options.partial === '')) {
+      throw new TypeError(`The partial for flashes is the name of a template; got ${describe(options.partial)}`)
+    }
     return new Flashes(options)
   }
 })

@@ -8,15 +8,17 @@ export type RenderTemplate = (name: string, data: Record<string, unknown>) => st
 type Compiled = (data: object) => string | Promise<string>
 type Template = (this: Eta, data: object, options: object) => string | Promise<string>
 
-const withoutLayout = 'layout = () => {};'
+// As in the page itself, a block that follows layout() is meant for the layout, and is not shown in place.
+const withoutLayout = "layout = () => { block = () => ''; blockAsync = async () => '' };"
 
-// Eta has no call that renders one block, so the page runs whole while these note what the wanted block gives.
+// Eta has no call that renders one block, so the page runs until the wanted block is done, and is then stopped.
 const watchingBlocks = `{
+  layout = () => {};
   const inner = block, innerAsync = blockAsync;
-  const note = (name, fn, markup) => { if (fn) options.blocksSeen.set(name, markup); return markup };
-  block = (name, fn) => note(name, fn, inner(name, fn));
-  blockAsync = async (name, fn) => note(name, fn, await innerAsync(name, fn));
+  block = (name, fn) => fn ? options.onBlock(name, inner(name, fn)) : '';
+  blockAsync = async (name, fn) => fn ? options.onBlock(name, await innerAsync(name, fn)) : '';
 }`
+const stop = new Error('The block is complete')
 
 /** Renders with Eta itself, because @fastify/view cannot leave out its global layout. */
 export function etaPartials (eta: Eta, extension = ''): RenderTemplate {
@@ -34,20 +36,37 @@ export function etaPartials (eta: Eta, extension = ''): RenderTemplate {
 function compile (eta: Eta, name: string, extension: string): Compiled {
   const [file, block] = name.split('#', 2) as [string, string?]
   if (file.startsWith('@') && block === undefined) {
-    return (data) => eta.templatesAsync.get(file) ? eta.renderAsync(file, data) : eta.render(file, data)
+    if (eta.templatesAsync.get(file) !== undefined) return (data) => eta.renderAsync(file, data)
+    if (eta.templatesSync.get(file) !== undefined) return (data) => eta.render(file, data)
+    throw new TurboError('TURBO_TEMPLATE_NOT_FOUND', `Template "${file}" is not loaded; add it with eta.loadTemplate()`)
   }
 
   const { filepath, source } = read(eta, extname(file) ? file : file + extension)
   const options = { filepath, async: /\bawait\b/.test(source) }
-  const functionHeader = `${eta.config.functionHeader}\n${withoutLayout}${block === undefined ? '' : watchingBlocks}`
+  const functionHeader = `${eta.config.functionHeader}\n${block === undefined ? withoutLayout : watchingBlocks}`
   const template = eta.withConfig({ functionHeader }).compile(source, options) as Template
   if (block === undefined) return (data) => template.call(eta, data, options)
 
   return (data) => {
-    const blocksSeen = new Map<string, string>()
-    const pick = (): string => blocksSeen.get(block) ?? missingBlock(file, block, blocksSeen)
-    const page = template.call(eta, data, { ...options, blocksSeen })
-    return typeof page === 'string' ? pick() : page.then(pick)
+    const seen = new Map<string, string>()
+    const onBlock = (name: string, markup: string): string => {
+      if (!seen.has(name)) seen.set(name, markup)
+      if (name === block) throw stop
+      return markup
+    }
+    const ended = (): string => seen.get(block) ?? missingBlock(file, block, seen)
+    // Eta's debug mode wraps what is thrown, so the block itself tells a stop from a failure.
+    const threw = (error: unknown): string => {
+      if (seen.has(block)) return ended()
+      throw error
+    }
+    let page
+    try {
+      page = template.call(eta, data, { ...options, onBlock })
+    } catch (error) {
+      return threw(error)
+    }
+    return typeof page === 'string' ? ended() : page.then(ended, threw)
   }
 }
 

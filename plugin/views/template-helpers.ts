@@ -12,11 +12,14 @@ interface Bound {
 /** The template helpers of one app. */
 export class TemplateHelpers {
   readonly names: string[] = []
+  /** The helpers that can wrap a piece of a template, as Eta's own `block()` does. */
+  readonly takingBody: string[] = []
   readonly #prototype = {}
 
-  add (helpers: Record<string, TemplateHelper>): void {
+  add (helpers: Record<string, TemplateHelper>, { takesBody = false } = {}): void {
     for (const [name, helper] of Object.entries(helpers)) {
       this.names.push(name)
+      if (takesBody) this.takingBody.push(name)
       // A helper is bound when a template reads it, so a render pays only for those that it uses.
       Object.defineProperty(this.#prototype, name, {
         get (this: Bound) {

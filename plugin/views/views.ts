@@ -47,7 +47,7 @@ export class Views {
     if (eta) installBareHelpers(eta, this.helpers)
     this.eta = eta
     this.#custom = render
-    if (render) this.#main = { render: async (name, data) => String(await render(name, data)) }
+    if (render) this.#main = { render: checked(render) }
     else if (eta) this.#main = { render: etaPartials(eta) }
   }
 
@@ -55,13 +55,15 @@ export class Views {
   adopt (view: unknown, { eta, defaults, extension }: ViewSetup): void {
     installBareHelpers(eta, this.helpers)
     if (this.#custom) return
-    const engine = { render: etaPartials(eta, extension), defaults }
+    // Scopes can share an Eta instance, which @fastify/view points at another folder for each render.
+    const engine = { render: etaPartials(Object.assign(Object.create(eta) as Eta, eta), extension), defaults }
     if (this.#main === undefined || (eta === this.eta && this.#engines.size === 0)) this.#main = engine
     this.#engines.set(view, engine)
   }
 
   /** Renders a template or block with no layout. It is a promise only when the template is asynchronous. */
   render (name: string, data: object | undefined, reply?: FastifyReply): string | Promise<string> {
+    if (typeof name !== 'string' || name === '') throw new TypeError("A template needs a name, such as 'tasks/row'")
     const engine = (reply && this.#engines.get((reply.server as { view?: unknown }).view)) ?? this.#main
     if (engine === undefined) {
       throw new TurboError('TURBO_NO_VIEWS', `Template "${name}" cannot be rendered, because no Eta set-up was found; give the views, eta or render option, or register @fastify/view with Eta`)
@@ -72,7 +74,22 @@ export class Views {
   }
 }
 
+function checked (render: RenderTemplate): RenderTemplate {
+  return (name, data) => {
+    const markup = render(name, data)
+    return typeof markup === 'string'
+      ? markup
+      : Promise.resolve(markup).then((ready: unknown) => {
+          if (ready == null) throw new TypeError(`The render option gave ${ready} for "${name}"; it must return the markup`)
+          return String(ready)
+        })
+  }
+}
+
 function viewsFolder (views: string | URL): string {
+  if (typeof views !== 'string' && !(views instanceof URL)) {
+    throw new TypeError(`The views option is one folder, as a path or a file URL, not ${Array.isArray(views) ? 'a list' : typeof views}`)
+  }
   const folder = resolve(views instanceof URL || views.startsWith('file:') ? fileURLToPath(views) : views)
   if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder
   throw new TurboError('TURBO_NO_VIEWS', `The views folder ${folder} does not exist; a relative path starts at the working directory, so prefer new URL('views', import.meta.url)`)
