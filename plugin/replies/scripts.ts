@@ -7,6 +7,7 @@ import { renderAttributes } from '../html/attributes.js'
 import { Html } from '../html/html.js'
 import { assertKnownOptions } from '../known-options.js'
 import type { OwnRoutes } from '../own-routes.js'
+import { appendVary } from './vary.js'
 
 export interface ScriptsOptions {
   /** The page's Content Security Policy nonce. Default: the one from @fastify/helmet. */
@@ -59,7 +60,7 @@ export function serveScripts (routes: OwnRoutes): TurboScripts {
         const gzip = acceptsGzip(request.headers['accept-encoding'])
         reply.type('text/javascript; charset=utf-8')
         reply.header('cache-control', current ? 'public, max-age=31536000, immutable' : 'no-store')
-        reply.header('vary', [reply.getHeader('vary') ?? [], 'Accept-Encoding'].flat().join(', '))
+        appendVary(reply, 'Accept-Encoding')
         if (gzip) reply.header('content-encoding', 'gzip')
         reply.send(gzip ? script.gzipped : script.source)
       }

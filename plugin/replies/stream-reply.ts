@@ -1,21 +1,52 @@
 import type { FastifyReply } from 'fastify'
 import { listStreams, renderMarkup, streamMediaType } from '../streams/markup.js'
-import type { Streams } from '../streams/stream.js'
+import type { Partial } from '../streams/partial.js'
+import { Flashes, type Streams, type TurboStream } from '../streams/stream.js'
 import type { Views } from '../views/views.js'
+import { type Eventually, whenReady } from './eventually.js'
+import type { FlashRenderer } from './flashes.js'
 import { holdReply } from './hold.js'
 
-const contentType = `${streamMediaType}; charset=utf-8`
+export const streamContentType = `${streamMediaType}; charset=utf-8`
+
+/** Gives the body of a stream reply. */
+export type RenderReply = (reply: FastifyReply, streams: readonly TurboStream[]) => Eventually<string>
+
+const isFlashes = (stream: TurboStream): stream is Flashes => stream instanceof Flashes
+
+export function replyRenderer (views: Views, flashes: FlashRenderer): RenderReply {
+  return (reply, streams) => {
+    const renderPartial = ({ name, data }: Partial): Eventually<string> => views.render(name, data, reply)
+    const marker = streams.find(isFlashes)
+    if (marker === undefined && !flashes.areAddedTo(streams, reply)) return renderMarkup(streams, renderPartial)
+
+    // The messages are taken last, so that a template that fails leaves them pending.
+    const place = marker ? streams.indexOf(marker) : streams.length
+    return whenReady(renderMarkup(streams.slice(0, place), renderPartial), (before) =>
+      whenReady(renderMarkup(streams.slice(place).filter((stream) => !isFlashes(stream)), renderPartial), (after) =>
+        whenReady(flashes.stream(reply, marker?.options ?? {}), (messages) => before + messages + after)))
+  }
+}
 
 /** Renders streams whole and only then sends them, so that a failing template leaves no half reply. */
-export function sendStreams (reply: FastifyReply, streams: Streams, views: Views): FastifyReply {
-  const send = (markup: string): FastifyReply => reply.header('content-type', contentType).send(markup)
+export function sendStreams (reply: FastifyReply, streams: Streams, render: RenderReply): FastifyReply {
   let markup
   try {
-    markup = renderMarkup(listStreams(streams), ({ name, data }) => views.render(name, data, reply))
+    markup = render(reply, listStreams(streams))
   } catch (error) {
-    return reply.send(error)
+    return fail(reply, error)
   }
-  if (typeof markup === 'string') return send(markup)
-  holdReply(reply, markup, send, (error) => reply.send(error))
+  if (typeof markup === 'string') return send(reply, markup)
+  const failWith = (error: Error): FastifyReply => fail(reply, error)
+  holdReply(reply, markup, (ready, lateError) => lateError ? failWith(lateError) : send(reply, ready), failWith)
   return reply
+}
+
+function send (reply: FastifyReply, markup: string): FastifyReply {
+  return reply.type(streamContentType).send(markup)
+}
+
+// Fastify would keep a 422 that was meant for the streams, and send a thrown string as if all were well.
+function fail (reply: FastifyReply, error: unknown): FastifyReply {
+  return reply.code(500).send(error instanceof Error ? error : new Error(String(error)))
 }

@@ -1,0 +1,14 @@
+import type { FastifyRequest } from 'fastify'
+import type { Formatter } from './formatter.js'
+
+export type Outcome =
+  | { readonly outcome: 'ran', readonly streams: number }
+  | { readonly outcome: 'skipped', readonly reason: string }
+  | { readonly outcome: 'threw', readonly err: unknown }
+
+/** Everything that becomes of a formatter in a request passes here. */
+export function noteOutcome (request: FastifyRequest, { key }: Formatter, outcome: Outcome): void {
+  const entry = { formatter: key, ...outcome }
+  if (outcome.outcome !== 'threw') request.log.debug(entry, 'Stream formatter')
+  else request.log.error({ code: 'TURBO_FORMATTER_FAILED', ...entry }, `The formatter for "${key}" failed, so the route's own reply was sent`)
+}

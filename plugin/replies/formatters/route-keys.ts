@@ -1,0 +1,52 @@
+import type { FastifyInstance } from 'fastify'
+import { TurboError } from '../../errors.js'
+import type { NamedRoutes } from '../named-routes.js'
+import { nearest } from '../nearest.js'
+import { patternShape } from '../route-pattern.js'
+
+export interface KeyedRoute {
+  readonly url: string
+  readonly methods: readonly string[]
+}
+
+/** Gives a function that finds the route for a formatter's key, once the app has all its routes. */
+export function routeFinder (fastify: FastifyInstance, named: NamedRoutes): (key: string) => KeyedRoute {
+  const routes = listRoutes(fastify)
+  return (key) => {
+    const [, verb = '', url] = /^(?:([A-Za-z-]+)\s+)?([/*].*)$/.exec(key) ?? /^([A-Z]+)\s+(.*)$/.exec(key) ?? []
+    if (url === undefined) return named.get(key)
+
+    const method = verb.toUpperCase()
+    const shape = patternShape(url)
+    const found = routes.some((route) => route.method === method && patternShape(route.url) === shape)
+    if (found || (method !== '' && fastify.hasRoute({ method, url }))) return { url, methods: [method] }
+
+    const guess = nearest(`${method} ${url}`, likeliest(routes, shape).map((route) => `${route.method} ${route.url}`))
+    throw new TurboError('TURBO_ROUTE_NOT_FOUND', `The formatter for "${key}" matches no route; the nearest is "${guess}". A key is the method and the whole URL, with its prefix`)
+  }
+}
+
+interface Route {
+  method: string
+  url: string
+}
+
+// A forgotten prefix is many edits away, and is the usual mistake.
+function likeliest (routes: Route[], shape: string): Route[] {
+  const prefixed = routes.filter(({ url }) => shape !== '' && patternShape(url).endsWith(shape))
+  return prefixed.length > 0 ? prefixed : routes
+}
+
+// The printed tree is the only public list that holds the routes added before the plugin.
+function listRoutes (fastify: FastifyInstance): Route[] {
+  const routes: Route[] = []
+  const trail: string[] = []
+  for (const line of fastify.printRoutes().split('\n')) {
+    const [, indent, text, methods] = /^((?:[│ ] {3}|[├└]── )+)(.*?)(?: \(([A-Z, -]+)\)(?: \{.*)?)?$/.exec(line) ?? []
+    if (indent === undefined || text === undefined) continue
+    trail.length = indent.length / 4 - 1
+    trail.push(text.replace('(empty root node)', '').replace(/\|:.*/, ''))
+    for (const method of methods?.split(', ') ?? []) routes.push({ method, url: trail.join('') })
+  }
+  return routes
+}
