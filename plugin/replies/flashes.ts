@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { TurboError } from '../errors.js'
 import { html, type Html, raw } from '../html/html.js'
 import { assertKnownOptions } from '../known-options.js'
@@ -74,9 +74,9 @@ export class FlashRenderer {
   }
 
   /** The markup of the stream that shows the messages, or nothing when there are none. */
-  stream (reply: FastifyReply, options: FlashesOptions): Eventually<string> {
+  stream (reply: FastifyReply, options: FlashesOptions = {}, scope?: FastifyInstance): Eventually<string> {
     const { target = 'flashes', partial, action = 'update' } = this.#options
-    return whenReady(this.#content(reply, options.partial ?? partial), (content) => content === undefined
+    return whenReady(this.#content(reply, options.partial ?? partial, scope), (content) => content === undefined
       ? ''
       : renderMarkup([stream[action](options.target ?? target, content)], () => ''))
   }
@@ -87,12 +87,12 @@ export class FlashRenderer {
     return whenReady(this.#content(reply, this.#options.partial), (content) => content ?? raw(''))
   }
 
-  #content (reply: FastifyReply, partial: string | undefined): Eventually<Html | undefined> {
+  #content (reply: FastifyReply, partial: string | undefined, scope?: FastifyInstance): Eventually<Html | undefined> {
     const { source = fastifyFlash } = this.#options
     return whenReady(source(reply.request, reply), (messages) => {
       const flashes = listMessages(messages)
       if (flashes.length === 0) return undefined
-      if (partial !== undefined) return whenReady(this.#views.render(partial, { flashes }, reply), raw)
+      if (partial !== undefined) return whenReady(this.#views.render(partial, { flashes }, reply, scope), raw)
       return html`${flashes.map(({ type, message }) =>
         html`<p class="flash flash-${type}" role="${type === 'error' ? 'alert' : 'status'}">${message}</p>`)}`
     })

@@ -118,7 +118,7 @@ export function registerReplies (
   fastify.addHook('onSend', onSend(formatters))
 
   fastify.decorate('streamFormatter', function (route, formatter, formatterOptions) {
-    formatters.add(defineFormatter(route, formatter, formatterOptions))
+    formatters.add(defineFormatter(this, route, formatter, formatterOptions))
     return this
   })
   fastify.decorateRequest('turbo', { getter () { return turboRequest(this) } })

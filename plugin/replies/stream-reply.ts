@@ -1,4 +1,4 @@
-import type { FastifyReply } from 'fastify'
+import type { FastifyInstance, FastifyReply } from 'fastify'
 import { listStreams, renderMarkup, streamMediaType } from '../streams/markup.js'
 import type { Partial } from '../streams/partial.js'
 import { Flashes, type Streams, type TurboStream } from '../streams/stream.js'
@@ -9,14 +9,19 @@ import { holdReply } from './hold.js'
 
 export const streamContentType = `${streamMediaType}; charset=utf-8`
 
-/** Gives the body of a stream reply. */
-export type RenderReply = (reply: FastifyReply, streams: readonly TurboStream[]) => Eventually<string>
+/** Gives the body of a stream reply. `scopeOf` says whose views hold a template, where it is not the route's. */
+export type RenderReply = (
+  reply: FastifyReply,
+  streams: readonly TurboStream[],
+  scopeOf?: (source: Partial | Flashes | undefined) => FastifyInstance
+) => Eventually<string>
 
 const isFlashes = (stream: TurboStream): stream is Flashes => stream instanceof Flashes
 
 export function replyRenderer (views: Views, flashes: FlashRenderer): RenderReply {
-  return (reply, streams) => {
-    const renderPartial = ({ name, data }: Partial): Eventually<string> => views.render(name, data, reply)
+  return (reply, streams, scopeOf) => {
+    const renderPartial = (partial: Partial): Eventually<string> =>
+      views.render(partial.name, partial.data, reply, scopeOf?.(partial))
     const marker = streams.find(isFlashes)
     if (marker === undefined && !flashes.areAddedTo(streams, reply)) return renderMarkup(streams, renderPartial)
 
@@ -24,7 +29,7 @@ export function replyRenderer (views: Views, flashes: FlashRenderer): RenderRepl
     const place = marker ? streams.indexOf(marker) : streams.length
     return whenReady(renderMarkup(streams.slice(0, place), renderPartial), (before) =>
       whenReady(renderMarkup(streams.slice(place).filter((stream) => !isFlashes(stream)), renderPartial), (after) =>
-        whenReady(flashes.stream(reply, marker?.options ?? {}), (messages) => before + messages + after)))
+        whenReady(flashes.stream(reply, marker?.options, scopeOf?.(marker)), (shown) => before + shown + after)))
   }
 }
 

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Eta } from 'eta'
-import type { FastifyReply } from 'fastify'
+import type { FastifyInstance, FastifyReply } from 'fastify'
 import { TurboError } from '../errors.js'
 import { installBareHelpers } from './bare-helpers.js'
 import { etaPartials, type RenderTemplate } from './eta-partials.js'
@@ -61,10 +61,18 @@ export class Views {
     this.#engines.set(view, engine)
   }
 
-  /** Renders a template or block with no layout. It is a promise only when the template is asynchronous. */
-  render (name: string, data: object | undefined, reply?: FastifyReply): string | Promise<string> {
+  /**
+   * Renders a template or block with no layout, from the views of `scope`. It is a promise only when the template is
+   * asynchronous.
+   */
+  render (
+    name: string,
+    data: object | undefined,
+    reply?: FastifyReply,
+    scope: FastifyInstance | undefined = reply?.server
+  ): string | Promise<string> {
     if (typeof name !== 'string' || name === '') throw new TypeError("A template needs a name, such as 'tasks/row'")
-    const engine = (reply && this.#engines.get((reply.server as { view?: unknown }).view)) ?? this.#main
+    const engine = (scope && this.#engines.get((scope as { view?: unknown }).view)) ?? this.#main
     if (engine === undefined) {
       throw new TurboError('TURBO_NO_VIEWS', `Template "${name}" cannot be rendered, because no Eta set-up was found; give the views, eta or render option, or register @fastify/view with Eta`)
     }

@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { assertKnownOptions } from '../../known-options.js'
 import { describe, type Streams } from '../../streams/stream.js'
 
@@ -49,9 +49,16 @@ export interface Formatter extends FormatterOptions {
   /** The route as the app named it. */
   readonly key: string
   readonly format: StreamFormatter
+  /** Where it was added. Its partials come from there, and not from the views of the route's plugin. */
+  readonly scope: FastifyInstance
 }
 
-export function defineFormatter (key: string, format: StreamFormatter, options: FormatterOptions = {}): Formatter {
+export function defineFormatter (
+  scope: FastifyInstance,
+  key: string,
+  format: StreamFormatter,
+  options: FormatterOptions = {}
+): Formatter {
   if (typeof key !== 'string' || key.trim() === '') {
     throw new TypeError(`streamFormatter() needs a route, such as 'POST /cart/add' or a route's name; it got ${describe(key)}`)
   }
@@ -64,7 +71,7 @@ export function defineFormatter (key: string, format: StreamFormatter, options: 
   if (typeof errors !== 'boolean' && !(Array.isArray(errors) && errors.every(isErrorStatus))) {
     throw new TypeError(`The errors option for "${key}" is true, or a list of statuses from 400 to 599; got ${JSON.stringify(errors)}`)
   }
-  return { ...options, key: key.trim(), format }
+  return { ...options, key: key.trim(), format, scope }
 }
 
 export function admitsStatus ({ errors }: Formatter, statusCode: number): boolean {

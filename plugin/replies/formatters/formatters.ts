@@ -141,9 +141,10 @@ function requestObjection ({ get }: Formatter, request: FastifyRequest): string 
   }
 }
 
-function replyObjection (formatter: Formatter, { statusCode }: FastifyReply, progress: Progress): string | undefined {
+function replyObjection (formatter: Formatter, reply: FastifyReply, { handled }: Progress): string | undefined {
+  const { statusCode, request } = reply
   if (!admitsStatus(formatter, statusCode)) return `the errors option does not admit status ${statusCode}`
-  if (statusCode < 400 && !progress.handled) return 'a hook or an error handler sent the reply'
+  if (statusCode < 400 && (!handled || request.is404)) return 'a hook or an error handler sent the reply'
 }
 
 function restoreAccept (request: FastifyRequest, { hiddenAccept }: Progress): void {

@@ -54,7 +54,7 @@ export async function runFormatters (
 
     suspects = [...made.keys()]
     const ownStreams = String(type).startsWith(streamMediaType) ? context.payload?.toString() ?? '' : ''
-    const markup = ownStreams + await render(reply, [...made.values()].flat())
+    const markup = ownStreams + await render(reply, [...made.values()].flat(), (source) => makerOf(source, made).scope)
     return () => replace(reply, context.statusCode, payload, markup)
   } catch (err) {
     for (const formatter of suspects) noteOutcome(reply.request, formatter, { outcome: 'threw', err })
@@ -74,6 +74,12 @@ async function call ({ format }: Formatter, context: FormatterContext): Promise<
   } finally {
     Reflect.deleteProperty(context.reply, 'then')
   }
+}
+
+function makerOf (source: object | undefined, made: Map<Formatter, TurboStream[]>): Formatter {
+  const makers = [...made.keys()]
+  const holds = (stream: TurboStream): boolean => stream === source || stream.content === source
+  return makers.find((formatter) => made.get(formatter)!.some(holds)) ?? makers[0]!
 }
 
 function contextOf (reply: FastifyReply, sent: unknown): FormatterContext {

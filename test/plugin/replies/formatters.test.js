@@ -6,6 +6,8 @@ import { gunzipSync } from 'node:zlib'
 import compress from '@fastify/compress'
 import cookie from '@fastify/cookie'
 import etag from '@fastify/etag'
+import view from '@fastify/view'
+import { Eta } from 'eta'
 import turbo, { partial, stream } from 'fastify-turbo'
 import t from 'tap'
 import { bareApp, folder, listen, turboApp, until } from '../../support/app.js'
@@ -68,6 +70,18 @@ t.test('formatters run in order, by name or by URL, and their streams are joined
   t.same(elements((await submit(app, '/add/1')).body).map(({ target, inner }) => inner ?? target), ['own', 'a', 'Ann'])
 })
 
+t.test("a formatter's partials come from its own scope, not from the views of the route's plugin", async (t) => {
+  const flashes = { partial: 'row', always: true, source: () => ({ note: 'x' }) }
+  const app = await turboApp(t, { templates: { 'row.eta': 'app' }, flashes })
+  const row = () => stream.update('a', partial('row'))
+  app.streamFormatter('POST /add', row)
+  app.register(async (shop) => {
+    await shop.register(view, { engine: { eta: new Eta() }, root: folder(t, { 'row.eta': 'shop' }) })
+    shop.post('/add', redirects).streamFormatter('POST /add', row)
+  })
+  t.same(elements((await submit(app, '/add')).body).map(({ inner }) => inner), ['app', 'shop', 'app'])
+})
+
 t.test('the handler sees a plain browser, and the formatter sees Turbo', async (t) => {
   const cases = [
     [{}, formAccept, 'text/html, application/xhtml+xml false'],
@@ -122,6 +136,9 @@ t.test('a redirect to the login page is never formatted as a success', async (t)
     const app = await formatting(t, { handler: () => 'ok', ...route }, done, { errors: true })
     t.has(await submit(app, '/add'), { statusCode: 303, headers: { location: '/login', ...route.errorHandler && { 'x-accepts': 'true' } } })
   }
+  const gone = await formatting(t, (_request, reply) => reply.callNotFound())
+  gone.setNotFoundHandler(toLogin)
+  t.equal((await submit(gone, '/add')).headers.location, '/login')
   const page = await formatting(t, { preHandler: async (_request, reply) => reply.send('login page'), handler: () => 'ok' })
   t.equal((await submit(page, '/add')).body, 'login page')
 })
