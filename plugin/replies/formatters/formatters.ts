@@ -3,12 +3,11 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { TurboError } from '../../errors.js'
 import { namesStreams, withoutStreams } from '../accept.js'
 import type { NamedRoutes } from '../named-routes.js'
-import { patternShape } from '../route-pattern.js'
 import type { RenderReply } from '../stream-reply.js'
 import { isSafe, renegotiate } from '../turbo-request.js'
 import { admitsStatus, type Formatter } from './formatter.js'
 import { noteOutcome } from './outcome.js'
-import { routeFinder } from './route-keys.js'
+import { type KeyedRoute, routeFinder } from './route-keys.js'
 import { type Commit, runFormatters } from './run.js'
 
 // Hooks cannot wrap the handler of a route that came before the plugin. This channel fires just before any handler.
@@ -40,9 +39,9 @@ export class Formatters {
   readonly #fastify: FastifyInstance
   readonly #render: RenderReply
   readonly #added: Formatter[] = []
-  readonly #byShape = new Map<string, ByMethod>()
+  readonly #routes = new Map<Formatter, KeyedRoute>()
   readonly #byUrl = new Map<string, ByMethod | null>()
-  readonly #streamingGets = new Set<string>()
+  readonly #streamingGets: string[] = []
   #started = false
 
   constructor (fastify: FastifyInstance, named: NamedRoutes, render: RenderReply) {
@@ -59,7 +58,7 @@ export class Formatters {
       done()
     })
     fastify.addHook('onRoute', ({ config, url }) => {
-      if (config?.turboStream) this.#streamingGets.add(patternShape(url))
+      if (config?.turboStream) this.#streamingGets.push(url)
     })
   }
 
@@ -72,7 +71,7 @@ export class Formatters {
 
   /** Starts the formatters that apply to a reply, if there are any. */
   format (request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<Commit> | undefined {
-    if (this.#byShape.size === 0) return undefined
+    if (this.#routes.size === 0) return undefined
     let progress = (request as Holder)[kProgress]
     // Validation and hooks refuse a request before any handler starts.
     if (progress === undefined && reply.statusCode >= 300) progress = this.#follow(request, request.routeOptions.url)
@@ -93,14 +92,11 @@ export class Formatters {
     if (this.#added.length === 0) return
     const find = routeFinder(this.#fastify, named)
     for (const formatter of this.#added) {
-      const { url, methods } = find(formatter.key)
-      const shape = patternShape(url)
-      if (methods.every((method) => method === 'GET') && !formatter.get && !this.#streamingGets.has(shape)) {
+      const route = find(formatter.key)
+      this.#routes.set(formatter, route)
+      if (route.methods.every((method) => method === 'GET') && !formatter.get && !this.#streamingGets.some(route.matches)) {
         this.#fastify.log.warn({ code: 'TURBO_FORMATTER_NEEDS_GET' }, `The formatter for "${formatter.key}" is on a GET route; give it { get: true }, or it will not run`)
       }
-      const byMethod: ByMethod = this.#byShape.get(shape) ?? new Map()
-      for (const method of new Set(methods)) byMethod.set(method, [...byMethod.get(method) ?? [], formatter])
-      this.#byShape.set(shape, byMethod)
     }
     subscribe(handlerStart, this.#onHandlerStart)
   }
@@ -121,12 +117,21 @@ export class Formatters {
   #follow (request: FastifyRequest, url: string | undefined): Progress | undefined {
     if (url === undefined) return undefined
     let byMethod = this.#byUrl.get(url)
-    if (byMethod === undefined) this.#byUrl.set(url, byMethod = this.#byShape.get(patternShape(url)) ?? null)
+    if (byMethod === undefined) this.#byUrl.set(url, byMethod = this.#formattersOf(url))
     const formatters = byMethod?.get(request.method)
     // The channel carries the requests of every app in the process.
     if (formatters === undefined || !isWithin(request.server, this.#fastify)) return undefined
     renegotiate(request)
     return (request as Holder)[kProgress] ??= { formatters, handled: false }
+  }
+
+  #formattersOf (url: string): ByMethod | null {
+    const byMethod: ByMethod = new Map()
+    for (const [formatter, { methods, matches }] of this.#routes) {
+      if (!matches(url)) continue
+      for (const method of new Set(methods)) byMethod.set(method, [...byMethod.get(method) ?? [], formatter])
+    }
+    return byMethod.size > 0 ? byMethod : null
   }
 }
 

@@ -219,6 +219,31 @@ t.test("a formatter that never ends is cut off by Fastify's handlerTimeout", asy
   t.ok(await until(() => source.destroyed))
 })
 
+t.test('a key that the router accepts for a route formats that route', async (t) => {
+  const cases = [
+    ['/cart/:id?', 'POST /cart', '/cart'],
+    ['/cart/:id?', 'POST /cart/:id?', '/cart'],
+    ['/cart::add', 'POST /cart::add', '/cart:add'],
+    ['/*', 'POST /*', '/any'],
+    ['/Cart', 'POST /cart', '/CART', { routerOptions: { caseSensitive: false } }]
+  ]
+  for (const [route, key, url, fastify] of cases) {
+    const app = await turboApp(t, { fastify })
+    app.post(route, redirects).streamFormatter(key, done)
+    t.equal((await submit(app, url)).body, doneMarkup, key)
+  }
+})
+
+t.test('a hook that redirects and forgets to return is not formatted, though the handler starts', async (t) => {
+  const app = bareApp(t)
+  app.addHook('onSend', () => sleep(5))
+  await app.register(turbo)
+  const handler = t.captureFn(() => {})
+  app.post('/add', { preHandler: async (_request, reply) => { reply.redirect('/login') } }, handler)
+  app.streamFormatter('POST /add', done)
+  t.same([(await submit(app, '/add')).headers.location, handler.calls.length], ['/login', 1])
+})
+
 t.test('a key that matches no route fails at start, and names the nearest', async (t) => {
   const cases = [
     ['POST /shop/cart/ad', 'nearest is "POST /shop/cart/add"'],
