@@ -1,0 +1,48 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+
+/** Gives the token for a reply's forms. */
+export type CsrfToken = (reply: FastifyReply) => string | undefined
+
+type Protection = (request: object, reply: object, next: () => void) => void
+type WithCookies = { unsignCookie (value: string): unknown }
+
+const replies = new WeakMap<FastifyRequest, FastifyReply>()
+const tokens = new WeakMap<FastifyRequest, string | undefined>()
+
+export function noteReply (reply: FastifyReply): void {
+  replies.set(reply.request, reply)
+}
+
+/**
+ * Only a reply can make a token, and `request.form()` has none. Fastify announces each reply as its handler starts,
+ * which needs no hook, so an app without @fastify/csrf-protection pays nothing.
+ */
+export function followReplies (fastify: FastifyInstance): void {
+  const channel = 'tracing:fastify.request.handler:start'
+  const listener = (message: unknown): void => noteReply((message as { reply: FastifyReply }).reply)
+  const scopes = [fastify]
+  fastify.addHook('onRegister', (scope) => { scopes.push(scope) })
+  fastify.addHook('onReady', async () => {
+    if (scopes.splice(0).some((scope) => scope.hasDecorator('csrfProtection'))) subscribe(channel, listener)
+  })
+  fastify.addHook('onClose', async () => { unsubscribe(channel, listener) })
+}
+
+/** One token a request: on a first visit, each call of `generateCsrf` would replace the secret of the one before. */
+export function csrfTokenOf (request: FastifyRequest, generate: CsrfToken | undefined): string | undefined {
+  const reply = replies.get(request) as FastifyReply & { generateCsrf? (): string } | undefined
+  if (reply?.generateCsrf && !reply.sent && !tokens.has(request)) {
+    tokens.set(request, generate ? generate(reply) : reply.generateCsrf())
+  }
+  return tokens.get(request)
+}
+
+/** Runs the check of @fastify/csrf-protection, which as a hook would come before a multipart body is read. */
+export function verifyCsrf (request: FastifyRequest, body: object): Promise<void> | undefined {
+  const { csrfProtection } = request.server as { csrfProtection?: Protection }
+  return csrfProtection && new Promise((resolve, reject) => {
+    const unsignCookie = (value: string): unknown => (request as unknown as WithCookies).unsignCookie(value)
+    csrfProtection(Object.create(request, { body: { value: body } }) as object, { send: reject, unsignCookie }, resolve)
+  })
+}
