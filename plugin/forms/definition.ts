@@ -69,7 +69,12 @@ function build (config: FormConfig<Fields, object>): Built {
   return { config, root }
 }
 
-/** A reusable form. Make one with {@link defineForm}. */
+/**
+ * A reusable form. Make one with {@link defineForm}.
+ *
+ * @example
+ * function crudRoutes<Data> (definition: FormDefinition<Data>) {}
+ */
 export class FormDefinition<Data = Record<string, unknown>, Unmapped = object, Options = Record<string, never>> {
   /** For type inference only. */
   declare readonly '~types': { data: Data, options: Options }

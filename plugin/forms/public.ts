@@ -2,7 +2,7 @@ import './register.js'
 
 export { type DataOf, defineForm, type FormDefinition } from './definition.js'
 export type { Draft } from './fields/data.js'
-export type { Field } from './fields/field.js'
+export type { Field, FieldFactory } from './fields/field.js'
 export { field } from './fields/index.js'
 export type { Form } from './form.js'
 export { htmlAttributes } from './markup/elements.js'

@@ -129,7 +129,12 @@ export type RoleOf<Mapped extends boolean> = Mapped extends false ? 'unmapped' :
 export type Made<Value, Required extends boolean, Mapped extends boolean> =
   Field<Required extends true ? Value : Value | null, RoleOf<Mapped>>
 
-/** A function like `field.text`. */
+/**
+ * A function like `field.text`, as `field.define()` gives.
+ *
+ * @example
+ * const slug: FieldFactory<string, object> = field.define({ type: 'slug', parse: (text) => text.toLowerCase() })
+ */
 export type FieldFactory<Value, Own> = <Required extends boolean = true, Mapped extends boolean = true>(
   options?: Own & FieldOptions<Value, Required, Mapped>
 ) => Made<Value, Required, Mapped>

@@ -5,7 +5,7 @@ import { Refusal, refuse } from '../messages.js'
 import type { Settings } from '../settings.js'
 import { blankRow, fill, initialOf, initialRows, nextKey } from './fill.js'
 import { isTree, own } from './names.js'
-import { addError, contextOf, newNode, type Node } from './node.js'
+import { addError, childAt, contextOf, newNode, type Node } from './node.js'
 
 /** A submission, read but not yet validated. */
 export interface Bound {
@@ -19,6 +19,12 @@ export interface Bound {
 
 const rowKey = /^[a-z\d][\w-]{0,39}$/i
 const isNothing = (submitted: unknown): boolean => submitted == null || submitted === ''
+
+function earlierOf ({ parent, key }: Node, before: Node): Node | undefined {
+  if (!parent) return before
+  const outer = earlierOf(parent, before)
+  return outer && childAt(outer, key)
+}
 
 /** Reads submitted values into the declared fields. With `partial`, what is left out keeps its initial value. */
 export function bind (spec: GroupSpec, before: Node, values: unknown, partial: boolean, settings: Settings): Bound {
@@ -46,8 +52,9 @@ export function bind (spec: GroupSpec, before: Node, values: unknown, partial: b
     } else {
       const inner = spec.kind === 'group' ? spec.fields : [['first', spec.input], ['second', spec.input]] as const
       for (const [name, field] of inner) {
-        // The form's own fields may have been given values with form.set().
-        const value = !parent ? before.children[node.children.length]!.initial : spec.kind === 'group' ? initialOf(initial, name, field) : initial
+        // The field as it was before, where it has one, may have been given a value with form.set().
+        const earlier = earlierOf(node, before)?.children[node.children.length]
+        const value = earlier ? earlier.initial : spec.kind === 'group' ? initialOf(initial, name, field) : initial
         bindField(field, node, name, value, own(submitted, name), partial && submitted !== null && spec.kind === 'group')
       }
       if (!isTree(submitted) && !isNothing(submitted)) addError(node, refuse('invalid'), settings)

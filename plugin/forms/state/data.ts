@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { isMapped, isRequired } from '../fields/field.js'
 import type { Shape } from '../schema/shape.js'
 import type { Node } from './node.js'
@@ -49,8 +50,8 @@ export function writeOnto (target: Plain, node: Node, data: Plain): Plain {
     const { key } = child
     declared.add(key)
     // An empty file input means "no new file", and a disabled field may have only a getter.
-    const unchanged = (child.spec.type === 'file' && child.blank) || child.kept
-    if (unchanged && key in target && (target === node.initial || !child.kept)) continue
+    const noNewFile = child.spec.type === 'file' && child.blank && key in target
+    if (noNewFile || (child.kept && key in target && isDeepStrictEqual(target[key], child.initial))) continue
     if (key in data || key in target) target[key] = merged(target[key], child, data[key])
   }
   for (const key of Object.keys(data)) if (!declared.has(key) && key !== '__proto__') target[key] = data[key]

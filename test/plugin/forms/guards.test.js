@@ -1,4 +1,5 @@
 import { request as httpRequest } from 'node:http'
+import { connect } from 'node:http2'
 import cookie from '@fastify/cookie'
 import csrf from '@fastify/csrf-protection'
 import multipart from '@fastify/multipart'
@@ -88,6 +89,18 @@ t.test('over a socket, the override leaves large, chunked and empty bodies whole
   })
   t.equal(await chunked(['task[title]=abc&_me', 'thod=DELETE']), 'DELETE 3 1')
   t.equal(await chunked([]), 'POST undefined 1')
+})
+
+t.test('the override works over HTTP/2, and leaves constraints and 404s alone', async (t) => {
+  const app = await turboApp(t, { methodOverride: true, fastify: { http2: true } })
+  app.put('/', async ({ body }) => `put ${body.a}`)
+  app.get('/', { constraints: { version: '2.0.0' } }, async () => 'two')
+  const client = connect(await listen(app))
+  const request = client.request({ ':method': 'POST', 'content-type': 'application/x-www-form-urlencoded' })
+  t.equal(String(await request.end('a=1&_method=PUT').toArray()), 'put 1')
+  client.close()
+  t.equal((await app.inject({ url: '/', headers: { 'accept-version': '2.x' } })).body, 'two')
+  t.equal((await post(app, '_method=DELETE')).statusCode, 404)
 })
 
 t.test('rendering a PUT form with the override off is an error that says so', async (t) => {

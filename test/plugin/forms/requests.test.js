@@ -2,7 +2,7 @@ import formbody from '@fastify/formbody'
 import multipart from '@fastify/multipart'
 import turbo, { defineForm, field, html, partial, stream } from 'fastify-turbo'
 import t from 'tap'
-import { bareApp, turboApp } from '../../support/app.js'
+import { bareApp, listen, turboApp } from '../../support/app.js'
 import { byId, elements, formApp, formData, post, serialize, titleForm } from './support.js'
 
 const turboAccept = { accept: 'text/vnd.turbo-stream.html, text/html' }
@@ -189,6 +189,20 @@ for (const options of [{}, { attachFieldsToBody: true, limits: { fileSize: 5e6 }
     t.match(await message('', photo(1)), 'Choose the file Zoë.png again')
   })
 }
+
+t.test('an upload of unknown length is refused once it passes the limit', async (t) => {
+  const app = await formApp(t, photoForm, { forms: { limits: { uploadSize: 1000 } }, before: withMultipart() })
+  const encoded = new Response(formData([['task[photo]', photo(200_000)]]))
+  const reply = await fetch(await listen(app), { method: 'POST', headers: encoded.headers, body: encoded.body, duplex: 'half' })
+  t.match([reply.status, await reply.text()], [413, 'uploadSize'])
+})
+
+t.test("files are read from a body that @fastify/multipart attached as 'keyValues'", async (t) => {
+  const definition = task({ a: field.file({ multiple: true }), b: field.file({ required: false }) })
+  const app = await formApp(t, definition, { before: withMultipart({ attachFieldsToBody: 'keyValues' }) })
+  await upload(app, [['task[a][]', photo(1)], ['task[a][]', photo(2)], ['task[b]', new File([], '')]])
+  t.same([app.saved[0].a.map(({ size }) => size), app.saved[0].b], [[1, 2], null])
+})
 
 t.test('a multipart body that is cut short is a 400', async (t) => {
   const app = await formApp(t, photoForm, { before: withMultipart() })

@@ -56,6 +56,16 @@ t.test('an unmapped field can be set, and a mapped one only before submission', 
   t.throws(() => form.get('address.town'), /no field "address.town".*has city/)
 })
 
+t.test('a value set on a disabled field, however deep, survives submission and is applied', async (t) => {
+  const order = { code: 'a', lines: [{ price: 1 }] }
+  const lines = field.collection(field.group({ price: field.money({ disabled: true }) }))
+  const form = defineForm({ fields: { code: field.text({ disabled: true }), lines } }).create({ initial: order })
+  form.set('code', 'b')
+  form.set('lines.0.price', 2)
+  await form.submit({ lines: [{ price: '0' }] })
+  t.strictSame(form.applyTo(order), { code: 'b', lines: [{ price: 2 }] })
+})
+
 t.test('a definition takes options, and refuses unknown ones', async (t) => {
   const dueForm = defineForm({ needsDate: false }, ({ needsDate }) => ({
     fields: { due: field.date({ required: needsDate }) }
