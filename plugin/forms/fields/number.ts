@@ -57,14 +57,14 @@ function numberControl (type: 'number' | 'integer' | 'money' | 'range', defaults
 
   function parse (text: string, locale: string | undefined, options: Own): number | Refusal {
     const decimal = parseDecimal(withoutCurrency(text, options.currency), locale)
-    if (type === 'integer' && (decimal === undefined || decimal.exponent < 0)) return refuse('integer', { example: '1234' })
-    const scale = type === 'money' ? scaleOf(options) : 2
+    const scale = type === 'money' ? scaleOf(options) : type === 'integer' ? 0 : 2
+    if (scale === 0 && (decimal === undefined || decimal.exponent < 0)) return refuse('integer', { example: '1234' })
     if (decimal === undefined) return refuse('number', { example: localize(1234.56.toFixed(scale), locale) })
     if (type === 'money' && -decimal.exponent > scale) return refuse('scale', { scale })
 
     const value = toNumber(decimal, shiftOf(options))
     const exact = type === 'integer' || type === 'money'
-      ? Number.isSafeInteger(toNumber(decimal, type === 'money' ? scale : 0))
+      ? Number.isSafeInteger(toNumber(decimal, scale))
       : Number.isFinite(value)
     return exact ? value : refuse('tooManyDigits')
   }

@@ -35,7 +35,9 @@ export function schemaInput (node: Node, shape: Shape | undefined, isOwner = fal
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined))
   }
   const value = dataOf(node)
-  if (value === null) return shape?.nullable ? null : undefined
+  if (value === null && shape?.nullable) return null
+  // A field that was declared optional, where the schema insists on a string, can only mean the empty one.
+  if (value === null) return shape?.type === 'string' && !shape.optional && !isRequired(spec) ? '' : undefined
   if (shape?.type === 'Date' && typeof value === 'string') return new Date(value)
   if (shape?.type === 'string' && value instanceof Date) return value.toISOString().slice(0, spec.type === 'date' ? 10 : undefined)
   return value

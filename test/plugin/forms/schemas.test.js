@@ -95,6 +95,11 @@ t.test("data is what the schema returns, and the schema's own messages are shown
   t.same((await submit({ a: 'abcde' })).errors, { b: ['No.'] })
 })
 
+t.test('a text field declared optional reaches a schema that needs a string as the empty one', async (t) => {
+  const fields = { a: field.text({ required: false }) }
+  t.strictSame((await defineForm({ schema: z.object({ a: z.string() }), fields }).create().submit({})).data, { a: '' })
+})
+
 t.test('applyTo clears a value that the schema left absent', async (t) => {
   const task = { note: 'old' }
   const form = await defineForm({ schema: z.object({ note: z.string().optional() }) }).create({ initial: task }).submit({ note: '' })

@@ -85,6 +85,7 @@ const refused = [
   [field.integer(), '1.5', /whole number/],
   [field.integer(), '9007199254740993', /too many digits/],
   [euros, '1.999', /2 decimal places/],
+  [field.money({ currency: 'JPY' }), '1.5', /whole number/],
   [euros, '$5', /like 1234\.56/],
   [field.range(), '101', /100 or less/],
   [field.date(), '2026-02-30', /not in the calendar/],
