@@ -1,0 +1,24 @@
+import { cleanText, invalidConfig } from './settings.js'
+import { quote, wellKnownPath } from './topics.js'
+
+/** Reads a hub's URL as people type it. Only a public URL may be a bare path. */
+export function hubUrl (name: string, value: unknown, { relative = false } = {}): string | undefined {
+  const text = cleanText(name, value)
+  if (text === undefined) return undefined
+  // These may hold a password or a token, so the message leaves the value out.
+  if (/[?#]|^([^/]*\/\/)?[^/]*@/.test(text)) {
+    throw invalidConfig(`${name} has a user name, a query or a fragment`, 'Give only the scheme, host and path; keys go in the jwt option')
+  }
+
+  const isPath = relative && /^\/(?![/\\])/.test(text)
+  if (!isPath && !/^https?:\/\//i.test(text)) {
+    const host = text.startsWith('/') ? 'hub:3000' : text.replace(/^\w+:\/\//, '')
+    throw invalidConfig(`${name} is ${quote(text)}: the scheme http:// or https:// is missing`, `Write it as ${quote(`http://${host}`)}`)
+  }
+  const whole = isPath ? `http://app${text}` : text
+  if (/\s/.test(text) || !URL.canParse(whole)) {
+    throw invalidConfig(`${name} is ${quote(text)}, which is not a URL`, `Write it as https://hub.example.com${wellKnownPath}`)
+  }
+  const { origin, pathname } = new URL(whole)
+  return (isPath ? '' : origin) + (pathname.replace(/\/+$/, '') || wellKnownPath)
+}

@@ -1,0 +1,59 @@
+import { MercureError } from '../errors.js'
+import { expressionSource, type Template } from '../matching/uri-template.js'
+import { quote } from '../topics.js'
+
+const scheme = /^[A-Za-z][A-Za-z\d+.-]*:/
+
+// A colon outside braces would end the scheme, even when escaped.
+const escapePattern = (text: string): string => text.replace(/[\\+*?{}()]/g, '\\$&').replaceAll(':', '{\\:}')
+
+/**
+ * Translates a URI Template into a URL Pattern that matches no more than it does. `/books/:id` would not do: it also
+ * matches any query, any fragment and characters that no expansion gives.
+ */
+export function templateToPattern (text: string, template: Template): string {
+  const refuse = (reason: string): never => {
+    throw new MercureError('MERCURE_INVALID_TOPIC', `The URI Template ${quote(text)} has no URL Pattern that means the same, because ${reason}`, {
+      hint: 'List the topics one by one, or write the pattern yourself with urlPattern()'
+    })
+  }
+
+  const first = typeof template[0] === 'string' ? template[0] : ''
+  const origin = /^[^:/?#]+:\/\/[^/?#]*(?=\/)/.exec(first)?.[0] ?? scheme.exec(first)?.[0] ?? ''
+  const sample = template.map((part) => typeof part === 'string' ? part : `${part.operator.replace('+', '')}x`).join('')
+  if (first.startsWith('//', origin.length) && !origin.includes('//')) refuse('its host is not spelt out up to a slash')
+  if (origin === '' && scheme.test(sample)) refuse('its scheme is not spelt out')
+  if (!isCanonical(sample, origin)) refuse('a URL parser would rewrite it (capitals in the host, a default port, or . or .. in the path)')
+
+  const sections = ['', '', '']
+  let section = 0
+  let sealed = false
+  for (const [index, part] of template.entries()) {
+    if (typeof part === 'string') {
+      for (const piece of part.slice(index === 0 ? origin.length : 0).split(/([?#])/)) {
+        const starts = piece === '?' ? 1 : piece === '#' ? 2 : 0
+        if (sealed && piece !== '') refuse('text follows its query or fragment expression')
+        if (starts > section) section = starts
+        else sections[section] += escapePattern(piece)
+      }
+    } else {
+      const starts = part.operator === '?' ? 1 : part.operator === '#' ? 2 : 0
+      if ((sealed || starts > 0) && starts <= section) refuse('its query or fragment is in more than one piece')
+      if (starts > 0) [section, sealed] = [starts, true]
+      sections[section] += `(${expressionSource(part, starts > 0 ? '' : undefined)})`
+    }
+  }
+
+  const [path, search, hash] = sections as [string, string, string]
+  if (origin === '' && /^\(/.test(path) && (template[0] as { operator: string }).operator !== '') {
+    refuse('it starts with an expression that could make it absolute or relative')
+  }
+  const head = origin.includes('//') ? origin.replace(/\[.*\]/, (address) => address.replaceAll(':', '\\:')) : origin.replace(':', '\\:')
+  return `${head.replaceAll('+', '\\+')}${path}\\?${search}#${hash}`
+}
+
+function isCanonical (sample: string, origin: string): boolean {
+  const encoded = sample.replace(/[^ -~]+/g, encodeURIComponent)
+  const whole = origin === '' ? `https://hub.invalid${sample.startsWith('/') ? '' : '/'}${encoded}` : encoded
+  return !origin.includes('@') && URL.canParse(whole) && new URL(whole).href === whole
+}

@@ -1,0 +1,52 @@
+import { channel } from 'node:diagnostics_channel'
+import type { HubLike } from './hub-interface.js'
+import type { Update } from './update.js'
+
+/** How the embedded hub's subscribers fared with one update. */
+export interface Delivery {
+  /** Everyone connected. */
+  connected: number
+  /** Those subscribed to one of its topics. */
+  matched: number
+  /** Those of them who were allowed to have it. */
+  received: number
+}
+
+/** A message of the diagnostics channel `fastify-turbo:publish`, sent when a publish has ended. */
+export interface PublishMessage {
+  hub: HubLike
+  update: Update
+  /** The update's id, if it was published. */
+  id?: string
+  error?: unknown
+  /** In milliseconds. */
+  duration: number
+  delivery?: Delivery
+}
+
+export type Outcome = Pick<PublishMessage, 'delivery'>
+
+const publishes = channel('fastify-turbo:publish')
+
+/** Runs a publish, and announces it if anyone listens. `publish` can add to the outcome that it is then given. */
+export function announced (
+  hub: HubLike,
+  update: Update,
+  publish: (outcome?: Outcome) => Promise<string>
+): Promise<string> {
+  if (!publishes.hasSubscribers) return publish()
+  const start = performance.now()
+  const outcome: Outcome = {}
+  const announce = (end: { id: string } | { error: unknown }): void =>
+    publishes.publish({ hub, update, duration: performance.now() - start, ...outcome, ...end } satisfies PublishMessage)
+  return publish(outcome).then(
+    (id) => {
+      announce({ id })
+      return id
+    },
+    (error: unknown) => {
+      announce({ error })
+      throw error
+    }
+  )
+}
