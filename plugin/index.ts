@@ -4,6 +4,7 @@ import fastifyPlugin from 'fastify-plugin'
 import { formsOptionNames, type FormsOptions, registerForms } from './forms/register.js'
 import type { Helpers } from './helpers.js'
 import { assertKnownOptions } from './known-options.js'
+import { liveOptionNames, type LiveOptions, registerLive } from './live/register.js'
 import { ownRoutes, type RoutesOptions } from './own-routes.js'
 import { registerReplies, repliesOptionNames, type RepliesOptions } from './replies/register.js'
 import { registerViews } from './views/register.js'
@@ -16,12 +17,21 @@ declare module 'fastify' {
   }
 }
 
-export interface TurboOptions extends ViewsOptions, RepliesOptions, FormsOptions {
+export interface TurboOptions extends ViewsOptions, RepliesOptions, FormsOptions, LiveOptions {
   routes?: RoutesOptions
 }
 
 // Fastify hands its own options of register() on to the plugin.
-const optionNames = [...viewsOptionNames, ...repliesOptionNames, ...formsOptionNames, 'routes', 'prefix', 'logLevel', 'logSerializers']
+const optionNames = [
+  ...viewsOptionNames,
+  ...repliesOptionNames,
+  ...formsOptionNames,
+  ...liveOptionNames,
+  'routes',
+  'prefix',
+  'logLevel',
+  'logSerializers'
+]
 
 const plugin: FastifyPluginAsync<TurboOptions> = async (fastify, options) => {
   assertKnownOptions('fastify-turbo', options, optionNames)
@@ -29,7 +39,8 @@ const plugin: FastifyPluginAsync<TurboOptions> = async (fastify, options) => {
   const views = await registerViews(fastify, options)
   const renderHelpers = registerReplies(fastify, options, views, routes)
   await registerForms(fastify, options, views)
-  fastify.decorate('turbo', renderHelpers)
+  const live = await registerLive(fastify, options, views, routes)
+  fastify.decorate('turbo', { ...renderHelpers, ...live.helpers })
 }
 
 /**
@@ -43,5 +54,6 @@ export default turbo
 
 export { TurboError } from './errors.js'
 export * from './forms/public.js'
-export { createHelpers, type Helpers } from './helpers.js'
+export { createHelpers, type Helpers, type HelpersOptions } from './helpers.js'
+export * from './live/public.js'
 export * from './replies/public.js'

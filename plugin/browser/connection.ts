@@ -1,0 +1,209 @@
+import { eventStreamReader } from './event-stream.js'
+import { refreshOnce, render } from './refresh.js'
+import { fetchTicket, openStream } from './ticket.js'
+import { dispatch } from './turbo.js'
+
+/** How many event ids are remembered, to apply none twice. */
+const memory = 10000
+
+const since = (source: Element): number => Number(source.getAttribute('since'))
+const signed = (source: Element): string => source.getAttribute('signed')!
+
+/** The same for two pages that want the same topics for the same user. */
+const wants = (sources: Element[]): string => [...new Set(sources.map((source) => signed(source).split('.')[0]))].sort().join()
+
+/** When an update was made, by the server's clock, if its id is a version 7 UUID. */
+const timeOf = (id = ''): number => parseInt(/^urn:uuid:(\w{8})-(\w{4})-7/.exec(id)?.slice(1).join('') ?? '', 16)
+
+const sleep = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds))
+
+/** A tab's one connection to a hub, kept in step with the source elements on its page. */
+export class Connection {
+  readonly #src: string
+  readonly #beforeEvent: () => void
+  #sources: Element[] = []
+  #wants = ''
+  /** Bodies of the topic lists that the app has granted. */
+  #granted = new Set<string>()
+
+  #cursor: string | null = null
+  /** The cursor of an element that has joined the page, from which the next stream starts. */
+  #rewind: string | null = null
+  /** Whether a cursor that the hub does not confirm means that updates were lost. */
+  #exact = false
+  readonly #seen = new Set<string>()
+  // By the server's clock: what a replay may bring that the page already has, since when nothing was missed, and the
+  // newest update applied.
+  #skipBefore = 0
+  #completeSince = 0
+  #lastUpdate = 0
+
+  #stream: AbortController | undefined
+  #expiresAt = 0
+  #opening: AbortController | undefined
+  #timer: number | undefined
+  #failures = 0
+  #paused = false
+
+  /** `beforeEvent` lets the page's changes be taken in before an update is applied to it. */
+  constructor (src: string, beforeEvent: () => void) {
+    this.#src = src
+    this.#beforeEvent = beforeEvent
+  }
+
+  /** Takes the page's sources for this hub. The `fresh` ones have just been rendered. */
+  follow (sources: Element[], fresh: Element[]): void {
+    const isSame = this.#wants === (this.#wants = wants(sources))
+    const [oldest] = fresh.sort((a, b) => since(a) - since(b))
+    this.#sources = sources
+
+    if (fresh.length < sources.length) {
+      // The rest of the page stays, so what it has applied stays applied.
+      if (!isSame) {
+        if (this.#stream) this.#rewind ??= oldest?.getAttribute('cursor') ?? null
+        void this.#open()
+      }
+    } else if (!oldest) {
+      this.#close()
+    } else if (isSame && this.#stream && this.#completeSince <= since(oldest) && this.#lastUpdate < since(oldest)) {
+      // The new page has all that this stream has brought, so the stream carries on.
+      refreshOnce('lost', false)
+    } else {
+      this.#close()
+      this.#seen.clear()
+      this.#cursor = oldest.getAttribute('cursor')
+      this.#exact = oldest.hasAttribute('exact')
+      this.#completeSince = since(oldest)
+      this.#skipBefore = this.#exact ? 0 : since(oldest)
+      this.#lastUpdate = this.#failures = 0
+      void this.#open()
+    }
+    this.#show()
+  }
+
+  /** Writes into the page how far it has got, so that Turbo's cached copy resumes from there. */
+  bookmark (): void {
+    for (const source of this.#sources) {
+      source.setAttribute('cursor', this.#rewind ?? this.#cursor ?? '')
+      source.setAttribute('since', String(Math.max(since(source), this.#lastUpdate + 1)))
+      source.setAttribute('exact', '')
+    }
+  }
+
+  pause (): void {
+    this.#paused = this.#exact = true
+    this.#close()
+    this.#show()
+  }
+
+  /** Connects now, if it is not connected. */
+  resume (): void {
+    this.#paused = false
+    if (!this.#stream && !this.#opening) void this.#open()
+  }
+
+  #close (): void {
+    clearTimeout(this.#timer)
+    this.#opening?.abort()
+    this.#stream?.abort()
+    this.#stream = this.#opening = undefined
+    this.#cursor = this.#rewind ?? this.#cursor
+    this.#rewind = null
+  }
+
+  /** Opens a stream. Any stream that is open stays so until this one has taken over. */
+  async #open (): Promise<void> {
+    clearTimeout(this.#timer)
+    this.#opening?.abort()
+    if (this.#paused || this.#sources.length === 0) return
+    const attempt = this.#opening = new AbortController()
+    const { signal } = attempt
+    const watchdog = setTimeout(() => attempt.abort(), 20000)
+    let openedAt = Infinity
+
+    try {
+      const lists = this.#sources.map(signed)
+      const ticket = await fetchTicket(this.#src, lists, signal)
+      const expiresAt = Date.now() + ticket.lifetime
+      const isStale = ticket.verdicts.includes('stale')
+      this.#granted = new Set(lists.filter((_, index) => ticket.verdicts[index] === 'granted').map((list) => list.split('.')[0]!))
+      refreshOnce('stale', isStale)
+      if (!ticket.token) {
+        if (!isStale) this.#stream?.abort()
+        throw new Error(isStale ? 'the page is out of date' : 'the app denied its topics')
+      }
+
+      const cursor = this.#rewind ?? this.#cursor
+      const response = await openStream(ticket, cursor, signal)
+      const confirmed = !!cursor && response.headers.get(ticket.cursorHeader) === cursor
+      // An open stream covers the gap whatever the hub remembers, given a moment to bring what is on its way. One whose
+      // token has run out, as on a laptop that slept, only looks open.
+      const overlaps = this.#stream && Date.now() < this.#expiresAt
+      if (overlaps && (this.#rewind || !confirmed)) await sleep(Math.min(500, ticket.lifetime / 5))
+      signal.throwIfAborted()
+      clearTimeout(watchdog)
+
+      const lost = !confirmed && !overlaps && (this.#exact || !!this.#stream)
+      this.#stream?.abort()
+      this.#stream = attempt
+      this.#opening = undefined
+      this.#cursor = this.#rewind ?? this.#cursor
+      this.#rewind = null
+      this.#expiresAt = expiresAt
+      openedAt = Date.now()
+      if (lost) this.#completeSince = ticket.now
+      refreshOnce('lost', lost)
+      this.#timer = setTimeout(() => void this.#open(), Math.max(200, (expiresAt - openedAt) * 0.6))
+      this.#show()
+      await this.#read(response, attempt)
+    } catch (error) {
+      if (!signal.aborted && this.#failures === 0) console.warn('Live updates are interrupted:', (error as Error).message)
+    }
+
+    clearTimeout(watchdog)
+    attempt.abort()
+    if (this.#stream === attempt) this.#stream = undefined
+    else if (this.#opening === attempt) this.#opening = undefined
+    else return
+    this.#retry(Date.now() - openedAt > 5000)
+  }
+
+  async #read (response: Response, stream: AbortController): Promise<void> {
+    // Later than this, an update that seems old is more likely from a process whose clock is behind.
+    const replayingUntil = Date.now() + 1000
+    const feed = eventStreamReader((id, data) => {
+      this.#beforeEvent()
+      if (this.#stream !== stream) return
+      if (id) this.#cursor = id
+      if (data === undefined || this.#seen.has(id!)) return
+      if (id) this.#seen.add(id)
+      if (this.#seen.size > memory) this.#seen.delete(this.#seen.values().next().value!)
+
+      // An external hub replays from the last update that this app process knew of, which may be older than the page.
+      if (Date.now() < replayingUntil && timeOf(id) < this.#skipBefore) return
+      this.#lastUpdate = Math.max(this.#lastUpdate, timeOf(id) || Infinity)
+      render(data)
+    })
+    const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader()
+    for (let chunk; !(chunk = await reader.read()).done;) feed(chunk.value)
+  }
+
+  #retry (wasHealthy: boolean): void {
+    if (wasHealthy) this.#failures = 0
+    if (!this.#stream) this.#exact = true
+    this.#show()
+    if (this.#opening) return
+    clearTimeout(this.#timer)
+    const wait = Math.min(400 * 2 ** this.#failures++, 15000)
+    this.#timer = setTimeout(() => void this.#open(), wait * (0.25 + Math.random() * 0.75))
+  }
+
+  #show (): void {
+    for (const source of this.#sources) {
+      const connected = !!this.#stream && this.#granted.has(signed(source).split('.')[0]!)
+      if (connected === source.hasAttribute('connected')) continue
+      source.toggleAttribute('connected', connected)
+      dispatch(source, connected ? 'live-connect' : 'live-disconnect')
+    }
+  }
+}

@@ -1,0 +1,67 @@
+import { Connection } from './connection.js'
+import { releaseWhenHidden } from './hidden-tabs.js'
+
+const name = 'turbo-live-source'
+const sources = new Set<Element>()
+const connections = new Map<string, Connection>()
+/** What each element said when it was last taken in. A morph renders a new page into the same elements. */
+const known = new WeakMap<Element, string | null>()
+let timer: number | undefined
+
+function each (act: (connection: Connection) => void): void {
+  connections.forEach(act)
+}
+
+function takeInChanges (): void {
+  // A preview is followed at once by the real page.
+  if (timer === undefined || document.documentElement.hasAttribute('data-turbo-preview')) return
+  clearTimeout(timer)
+  timer = undefined
+
+  for (const source of sources) {
+    const src = source.getAttribute('src')!
+    if (connections.has(src)) continue
+    connections.set(src, new Connection(src, takeInChanges))
+    if (connections.size === 1) releaseWhenHidden(() => each((one) => one.pause()), () => each((one) => one.resume()))
+  }
+  for (const [src, connection] of connections) {
+    const own = [...sources].filter((source) => source.getAttribute('src') === src)
+    const fresh = own.filter((source) => known.get(source) !== source.getAttribute('signed'))
+    for (const source of fresh) known.set(source, source.getAttribute('signed'))
+    connection.follow(own, fresh)
+  }
+}
+
+/** One render adds and removes many elements, and they are taken in together. */
+function noteChange (): void {
+  clearTimeout(timer)
+  timer = setTimeout(takeInChanges)
+}
+
+if (!customElements.get(name)) {
+  customElements.define(name, class extends HTMLElement {
+    static observedAttributes = ['signed']
+
+    connectedCallback (): void {
+      sources.add(this)
+      noteChange()
+    }
+
+    disconnectedCallback (): void {
+      sources.delete(this)
+      noteChange()
+    }
+
+    attributeChangedCallback (): void {
+      if (this.isConnected) noteChange()
+    }
+  })
+
+  addEventListener('turbo:load', noteChange)
+  addEventListener('turbo:before-cache', () => each((connection) => connection.bookmark()))
+  addEventListener('online', () => document.visibilityState === 'hidden' || each((connection) => connection.resume()))
+  addEventListener('turbo:before-morph-attribute', (event) => {
+    const { attributeName } = (event as CustomEvent<{ attributeName: string }>).detail
+    if (attributeName === 'connected' && sources.has(event.target as Element)) event.preventDefault()
+  })
+}
