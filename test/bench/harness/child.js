@@ -1,0 +1,41 @@
+// The far end of processes.js: it offers the functions that one module gives, and its own CPU time and heap.
+import { setImmediate as nextTurn } from 'node:timers/promises'
+
+// The channel closes however the parent ends, so no process outlives it.
+process.on('disconnect', () => process.exit())
+
+const methods = {
+  async start (options) {
+    const { default: start } = await import(`../processes/${process.argv[2]}.js`)
+    const values = {}
+    for (const [name, member] of Object.entries(await start(options))) {
+      (typeof member === 'function' ? methods : values)[name] = member
+    }
+    return { values, methods: Object.keys(methods) }
+  },
+
+  /** User and system time of all threads, in microseconds. */
+  cpu () {
+    const { user, system } = process.cpuUsage()
+    return user + system
+  },
+
+  /** Bytes that survive collection, in the heap or in buffers. */
+  async heap () {
+    for (let pass = 0; pass < 3; pass++) {
+      globalThis.gc()
+      await nextTurn()
+    }
+    const { heapUsed, arrayBuffers } = process.memoryUsage()
+    return heapUsed + arrayBuffers
+  }
+}
+
+process.on('message', async ({ id, method, args }) => {
+  const answer = (fields) => process.send({ id, ...fields }, () => {})
+  try {
+    answer({ result: await methods[method](...args) })
+  } catch (error) {
+    answer({ error: error.stack })
+  }
+})
