@@ -5,10 +5,10 @@ import { forms } from './scenarios/forms.js'
 import { idleHeap } from './scenarios/idle-heap.js'
 import { otherTopics } from './scenarios/other-topics.js'
 import { publishing } from './scenarios/publishing.js'
-import { jsonReply, streamReply } from './scenarios/replies.js'
+import { jsonReply, noise, streamReply } from './scenarios/replies.js'
 import { twoHubs } from './scenarios/two-hubs.js'
 
-const replySize = { requests: 1000, generations: 4, warmUps: 25, rounds: 50 }
+const replySize = { requests: 500, generations: 4, warmUps: 40, rounds: 80 }
 
 export const benchmarks = {
   streams: {
@@ -20,6 +20,11 @@ export const benchmarks = {
     measure: jsonReply,
     size: replySize,
     rows: [{ work: 'A JSON route that uses nothing of the plugin', beside: 'Fastify alone', atMost: 1.03 }]
+  },
+  noise: {
+    measure: noise,
+    size: replySize,
+    rows: [{ work: 'That route on Fastify alone, to show the noise', beside: 'the same again' }]
   },
   publish: {
     measure: publishing,

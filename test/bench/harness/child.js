@@ -1,8 +1,13 @@
 // The far end of processes.js: it offers the functions that one module gives, and its own CPU time and heap.
+import { executionAsyncResource } from 'node:async_hooks'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
 // The channel closes however the parent ends, so no process outlives it.
 process.on('disconnect', () => process.exit())
+
+// On Node 20, full collections that find no queued tick can leave process.nextTick() five times dearer for good. That
+// falls on a process by chance and outweighs what is measured here. A tick that stays alive spares every side alike.
+process.nextTick(() => { globalThis.keptTick = executionAsyncResource() })
 
 const methods = {
   async start (options) {

@@ -48,11 +48,20 @@ function repeat (socket, request, { status, body }, takeOne) {
   })
 }
 
+// Waking a process that sleeps is charged to the one that writes to it, and can cost more than the reply itself.
+function withoutSleeping (work) {
+  let turn
+  const spin = () => { turn = setImmediate(spin) }
+  spin()
+  return work.finally(() => clearImmediate(turn))
+}
+
 export default ({ connections }) => ({
   async send (origin, request, expected, count) {
     if (!kept.has(origin)) kept.set(origin, await open(origin, connections))
     const bytes = encode(origin, request)
     const answer = { status: expected.status, body: Buffer.from(expected.body) }
-    await Promise.all(kept.get(origin).map((socket) => repeat(socket, bytes, answer, () => count-- > 0)))
+    const sending = Promise.all(kept.get(origin).map((socket) => repeat(socket, bytes, answer, () => count-- > 0)))
+    await (connections > 1 ? withoutSleeping(sending) : sending)
   }
 })

@@ -16,15 +16,17 @@ const json = {
   body: '{"id":7,"title":"Write docs & ship","done":false}'
 }
 
-const cpuOfReply = ({ request, body }) => ({ requests, ...turns }) => takeTurns(turns, async (start) => {
+const cpuOfReply = ({ request, body }, plugin) => ({ requests, ...turns }) => takeTurns(turns, async (start) => {
   const load = await start('http-load', { connections: 32 })
-  const side = async (plugin) => {
-    const app = await start('reply-app', { plugin })
+  const side = async (options) => {
+    const app = await start('reply-app', options)
     return () => costOf(app.cpu, requests, () => load.send(app.origin, request, { status: 200, body }, requests))
   }
-  const [ours, theirs] = await Promise.all([side(true), side(false)])
+  const [ours, theirs] = await Promise.all([side({ plugin }), side({ plugin: false })])
   return { ours, theirs }
 })
 
-export const streamReply = cpuOfReply(streams)
-export const jsonReply = cpuOfReply(json)
+export const streamReply = cpuOfReply(streams, true)
+export const jsonReply = cpuOfReply(json, true)
+/** Both sides are the same, so whatever differs is the machine's doing. */
+export const noise = cpuOfReply(json, false)
