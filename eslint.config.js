@@ -8,6 +8,10 @@ const mayNotImport = (files, regex, message) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] }
 })
 
+const maxLength = (code) => ({
+  '@stylistic/max-len': ['error', { code, ignoreStrings: true, ignoreTemplateLiterals: true, ignoreRegExpLiterals: true }]
+})
+
 export default ts.config(
   { ignores: ['dist', '.tap'] },
   js.configs.recommended,
@@ -17,7 +21,7 @@ export default ts.config(
     rules: {
       eqeqeq: ['error', 'always', { null: 'ignore' }],
       'no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
-      '@stylistic/max-len': ['error', { code: 120, ignoreStrings: true, ignoreTemplateLiterals: true, ignoreRegExpLiterals: true }],
+      ...maxLength(120),
       '@stylistic/max-statements-per-line': 'off',
       '@stylistic/operator-linebreak': ['error', 'after', { overrides: { '?': 'before', ':': 'before', '|': 'ignore' } }],
       '@stylistic/quotes': ['error', 'single', { avoidEscape: true }],
@@ -33,7 +37,7 @@ export default ts.config(
     }
   },
   // Tests hand functions to the browser to run there.
-  { files: ['test/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/**'], languageOptions: { globals: globals.browser }, rules: maxLength(160) },
   mayNotImport(['mercure/**'], '/plugin/|^(fastify|@fastify/|eta$|@hotwired/)', 'mercure/ knows nothing of Fastify, Eta or Turbo.'),
   mayNotImport(['plugin/html/**'], '^(?!\\./)', 'html/ imports nothing.'),
   mayNotImport(['plugin/browser/**'], '^(?!\\./)', 'The page script stands alone.'),

@@ -20,8 +20,14 @@ const canonical = {
   protocol: (value: string) => value && new URL(`${value}://host.invalid`).protocol.slice(0, -1),
   username: (value: string) => through('username', value),
   password: (value: string) => through('password', value),
-  hostname: (value: string) => /[[\]:]/.test(value) ? value.toLowerCase() : value && new URL(`https://${value}`).hostname,
-  port: (value: string) => value && new URL(`other://host.invalid:${value}`).port,
+  hostname (value: string) {
+    if (/[/\\?#@]/.test(value)) throw new SyntaxError('its host name runs into the path')
+    return /[[\]:]/.test(value) ? value.toLowerCase() : value && new URL(`https://${value}`).hostname
+  },
+  port (value: string) {
+    if (/\D/.test(value)) throw new SyntaxError('its port is not a number')
+    return value && new URL(`other://host.invalid:${value}`).port
+  },
   // The dash keeps a piece that follows a group from being read as a whole segment.
   pathname: (value: string) => value.startsWith('/') ? through('pathname', value) : through('pathname', `/-${value}`).slice(2),
   search: (value: string) => through('search', `?${value}`).slice(1),

@@ -19,11 +19,17 @@ export function templateToPattern (text: string, template: Template): string {
   }
 
   const first = typeof template[0] === 'string' ? template[0] : ''
-  const origin = /^[^:/?#]+:\/\/[^/?#]*(?=\/)/.exec(first)?.[0] ?? scheme.exec(first)?.[0] ?? ''
+  const origin = /^[^:/?#]+:\/\/[^/?#]*(?=\/)/.exec(first)?.[0] ?? ''
   const sample = template.map((part) => typeof part === 'string' ? part : `${part.operator.replace('+', '')}x`).join('')
-  if (first.startsWith('//', origin.length) && !origin.includes('//')) refuse('its host is not spelt out up to a slash')
-  if (origin === '' && scheme.test(sample)) refuse('its scheme is not spelt out')
-  if (!isCanonical(sample, origin)) refuse('a URL parser would rewrite it (capitals in the host, a default port, or . or .. in the path)')
+  // That rules out URNs too, which the official hub matches with no pattern at all.
+  if (origin === '' && (scheme.test(sample) || sample.startsWith('//'))) {
+    refuse('it is neither relative nor a URL whose scheme and host are spelt out up to a slash')
+  }
+  // A pattern's parser tidies each piece of text by itself, so dots before an expression count as a segment too.
+  const hasDots = template.some((part) => typeof part === 'string' && /(^|\/)(\.|%2e){1,2}$/i.test(part) && (part === first || part.includes('/')))
+  if (hasDots || !isCanonical(sample, origin)) {
+    refuse('a URL parser would rewrite it (capitals in the host, a default port, or . or .. in the path)')
+  }
 
   const sections = ['', '', '']
   let section = 0
@@ -48,12 +54,13 @@ export function templateToPattern (text: string, template: Template): string {
   if (origin === '' && /^\(/.test(path) && (template[0] as { operator: string }).operator !== '') {
     refuse('it starts with an expression that could make it absolute or relative')
   }
-  const head = origin.includes('//') ? origin.replace(/\[.*\]/, (address) => address.replaceAll(':', '\\:')) : origin.replace(':', '\\:')
+  // A user name and password that a pattern leaves out are wildcards, so they are spelt out as empty.
+  const head = origin.replace(/\[.*\]/, (address) => address.replaceAll(':', '\\:')).replace('//', '//\\:@')
   return `${head.replaceAll('+', '\\+')}${path}\\?${search}#${hash}`
 }
 
 function isCanonical (sample: string, origin: string): boolean {
-  const encoded = sample.replace(/[^ -~]+/g, encodeURIComponent)
+  const encoded = sample.toWellFormed().replace(/[^ -~]+/g, encodeURIComponent)
   const whole = origin === '' ? `https://hub.invalid${sample.startsWith('/') ? '' : '/'}${encoded}` : encoded
   return !origin.includes('@') && URL.canParse(whole) && new URL(whole).href === whole
 }

@@ -18,11 +18,10 @@ const executablePath = findProgram(process.env.CHROME_PATH
 let browser
 root.teardown(async () => (await browser)?.close())
 
-/** A test that needs Chromium. */
-export function browserTest (name, body) {
-  const advice = 'no Chrome or Chromium was found: install one, set CHROME_PATH, or run "npx playwright-core install chromium"'
-  return root.test(name, needs(executablePath, advice), body)
-}
+/** The options of a test that needs Chromium. */
+export const needsBrowser = needs(executablePath, 'no Chrome or Chromium was found: install one, set CHROME_PATH, or run "npx playwright-core install chromium"')
+
+export const browserTest = (name, body) => root.test(name, needsBrowser, body)
 
 /** A visitor with cookies of their own. */
 export async function newContext (t, options = {}) {
