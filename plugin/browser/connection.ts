@@ -9,11 +9,20 @@ const memory = 10000
 const since = (source: Element): number => Number(source.getAttribute('since'))
 const signed = (source: Element): string => source.getAttribute('signed')!
 
-/** The same for two pages that want the same topics for the same user. */
-const wants = (sources: Element[]): string => [...new Set(sources.map((source) => signed(source).split('.')[0]))].sort().join()
+/** The same for two sources that want the same topics for the same user. */
+const body = (source: Element): string => signed(source).split('.')[0]!
 
 /** When an update was made, by the server's clock, if its id is a version 7 UUID. */
 const timeOf = (id = ''): number => parseInt(/^urn:uuid:(\w{8})-(\w{4})-7/.exec(id)?.slice(1).join('') ?? '', 16)
+
+/**
+ * The next stream must be open before this one ends. The official hub ends one as early as five seconds short of 80%
+ * of its token's life, or of ten minutes.
+ */
+function renewalIn (lifetime: number): number {
+  const life = Math.min(lifetime, 600000) * 0.8
+  return Math.max(200, (life > 6000 ? life - 5000 : life) * 0.7)
+}
 
 const sleep = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds))
 
@@ -22,7 +31,7 @@ export class Connection {
   readonly #src: string
   readonly #beforeEvent: () => void
   #sources: Element[] = []
-  #wants = ''
+  #wants = new Set<string>()
   /** Bodies of the topic lists that the app has granted. */
   #granted = new Set<string>()
 
@@ -51,32 +60,30 @@ export class Connection {
     this.#beforeEvent = beforeEvent
   }
 
-  /** Takes the page's sources for this hub. The `fresh` ones have just been rendered. */
-  follow (sources: Element[], fresh: Element[]): void {
-    const isSame = this.#wants === (this.#wants = wants(sources))
+  /** Takes the page's sources for this hub. The `fresh` ones have just been rendered, with the whole page or not. */
+  follow (sources: Element[], fresh: Element[], isPageRender: boolean): void {
+    const before = this.#wants
+    const wants = this.#wants = new Set(sources.map(body))
+    const isSame = wants.size === before.size && [...wants].every((list) => before.has(list))
     const [oldest] = fresh.sort((a, b) => since(a) - since(b))
+    const isCovered = !!oldest && !!this.#stream && this.#completeSince <= since(oldest)
+    // A permanent element may outlive a render that replaces what the stream had been keeping up to date.
+    const isNewPage = fresh.length === sources.length ||
+      (isPageRender && fresh.some((source) => !this.#stream || before.has(body(source))))
     this.#sources = sources
+    if (isCovered) refreshOnce('lost', false)
 
-    if (fresh.length < sources.length) {
+    if (sources.length === 0) {
+      this.#close()
+    } else if (!isNewPage) {
       // The rest of the page stays, so what it has applied stays applied.
-      if (!isSame) {
+      if (!isSame || fresh.some((source) => !this.#granted.has(body(source)))) {
         if (this.#stream) this.#rewind ??= oldest?.getAttribute('cursor') ?? null
         void this.#open()
       }
-    } else if (!oldest) {
-      this.#close()
-    } else if (isSame && this.#stream && this.#completeSince <= since(oldest) && this.#lastUpdate < since(oldest)) {
-      // The new page has all that this stream has brought, so the stream carries on.
-      refreshOnce('lost', false)
-    } else {
-      this.#close()
-      this.#seen.clear()
-      this.#cursor = oldest.getAttribute('cursor')
-      this.#exact = oldest.hasAttribute('exact')
-      this.#completeSince = since(oldest)
-      this.#skipBefore = this.#exact ? 0 : since(oldest)
-      this.#lastUpdate = this.#failures = 0
-      void this.#open()
+    } else if (!isSame || !isCovered || this.#lastUpdate >= since(oldest)) {
+      // A new page starts from its own cursor, unless it has all that the open stream has brought.
+      this.#restart(oldest!)
     }
     this.#show()
   }
@@ -102,6 +109,17 @@ export class Connection {
     if (!this.#stream && !this.#opening) void this.#open()
   }
 
+  #restart (source: Element): void {
+    this.#close()
+    this.#seen.clear()
+    this.#cursor = source.getAttribute('cursor')
+    this.#exact = source.hasAttribute('exact')
+    this.#completeSince = since(source)
+    this.#skipBefore = this.#exact ? 0 : since(source)
+    this.#lastUpdate = this.#failures = 0
+    void this.#open()
+  }
+
   #close (): void {
     clearTimeout(this.#timer)
     this.#opening?.abort()
@@ -122,11 +140,11 @@ export class Connection {
     let openedAt = Infinity
 
     try {
-      const lists = this.#sources.map(signed)
-      const ticket = await fetchTicket(this.#src, lists, signal)
+      const bodies = this.#sources.map(body)
+      const ticket = await fetchTicket(this.#src, this.#sources.map(signed), signal)
       const expiresAt = Date.now() + ticket.lifetime
       const isStale = ticket.verdicts.includes('stale')
-      this.#granted = new Set(lists.filter((_, index) => ticket.verdicts[index] === 'granted').map((list) => list.split('.')[0]!))
+      this.#granted = new Set(bodies.filter((_, index) => ticket.verdicts[index] === 'granted'))
       refreshOnce('stale', isStale)
       if (!ticket.token) {
         if (!isStale) this.#stream?.abort()
@@ -151,9 +169,10 @@ export class Connection {
       this.#rewind = null
       this.#expiresAt = expiresAt
       openedAt = Date.now()
+      if (overlaps) this.#failures = 0
       if (lost) this.#completeSince = ticket.now
       refreshOnce('lost', lost)
-      this.#timer = setTimeout(() => void this.#open(), Math.max(200, (expiresAt - openedAt) * 0.6))
+      this.#timer = setTimeout(() => void this.#open(), renewalIn(expiresAt - openedAt))
       this.#show()
       await this.#read(response, attempt)
     } catch (error) {
@@ -200,7 +219,7 @@ export class Connection {
 
   #show (): void {
     for (const source of this.#sources) {
-      const connected = !!this.#stream && this.#granted.has(signed(source).split('.')[0]!)
+      const connected = !!this.#stream && this.#granted.has(body(source))
       if (connected === source.hasAttribute('connected')) continue
       source.toggleAttribute('connected', connected)
       dispatch(source, connected ? 'live-connect' : 'live-disconnect')

@@ -7,6 +7,7 @@ const connections = new Map<string, Connection>()
 /** What each element said when it was last taken in. A morph renders a new page into the same elements. */
 const known = new WeakMap<Element, string | null>()
 let timer: number | undefined
+let isPageRender = false
 
 function each (act: (connection: Connection) => void): void {
   connections.forEach(act)
@@ -28,8 +29,9 @@ function takeInChanges (): void {
     const own = [...sources].filter((source) => source.getAttribute('src') === src)
     const fresh = own.filter((source) => known.get(source) !== source.getAttribute('signed'))
     for (const source of fresh) known.set(source, source.getAttribute('signed'))
-    connection.follow(own, fresh)
+    connection.follow(own, fresh, isPageRender)
   }
+  isPageRender = false
 }
 
 /** One render adds and removes many elements, and they are taken in together. */
@@ -57,7 +59,16 @@ if (!customElements.get(name)) {
     }
   })
 
-  addEventListener('turbo:load', noteChange)
+  addEventListener('turbo:before-render', (event) => {
+    // Marked as the page is swapped, since the render may wait for the head's new styles first.
+    const { detail } = event as CustomEvent<{ render (...bodies: Element[]): unknown }>
+    const { render } = detail
+    detail.render = (...bodies) => {
+      isPageRender = true
+      noteChange()
+      return render(...bodies)
+    }
+  })
   addEventListener('turbo:before-cache', () => each((connection) => connection.bookmark()))
   addEventListener('online', () => document.visibilityState === 'hidden' || each((connection) => connection.resume()))
   addEventListener('turbo:before-morph-attribute', (event) => {
