@@ -7,6 +7,7 @@ import { assertKnownOptions } from './known-options.js'
 import { liveOptionNames, type LiveOptions, registerLive } from './live/register.js'
 import { ownRoutes, type RoutesOptions } from './own-routes.js'
 import { registerReplies, repliesOptionNames, type RepliesOptions } from './replies/register.js'
+import { type DebugOption, debugSettings } from './tools/debug/options.js'
 import { registerViews } from './views/register.js'
 import { viewsOptionNames, type ViewsOptions } from './views/views.js'
 
@@ -19,6 +20,8 @@ declare module 'fastify' {
 
 export interface TurboOptions extends ViewsOptions, RepliesOptions, FormsOptions, LiveOptions {
   routes?: RoutesOptions
+  /** Serves the debug page at `/_turbo/debug`. Default `false`. */
+  debug?: DebugOption
 }
 
 // Fastify hands its own options of register() on to the plugin.
@@ -28,6 +31,7 @@ const optionNames = [
   ...formsOptionNames,
   ...liveOptionNames,
   'routes',
+  'debug',
   'prefix',
   'logLevel',
   'logSerializers'
@@ -35,11 +39,14 @@ const optionNames = [
 
 const plugin: FastifyPluginAsync<TurboOptions> = async (fastify, options) => {
   assertKnownOptions('fastify-turbo', options, optionNames)
+  const debugging = debugSettings(options.debug)
+  const debug = debugging && (await import('./tools/debug/register.js')).createDebug(fastify, debugging)
   const routes = ownRoutes(fastify, options.routes)
   const views = await registerViews(fastify, options)
   const renderHelpers = registerReplies(fastify, options, views, routes)
   await registerForms(fastify, options, views)
-  const live = await registerLive(fastify, options, views, routes)
+  const live = await registerLive(fastify, debug?.watchFailures(options) ?? options, views, routes)
+  debug?.start(live.hubs, routes)
   fastify.decorate('turbo', { ...renderHelpers, ...live.helpers })
 }
 
@@ -57,3 +64,4 @@ export * from './forms/public.js'
 export { createHelpers, type Helpers, type HelpersOptions } from './helpers.js'
 export * from './live/public.js'
 export * from './replies/public.js'
+export type { DebugGuard, DebugOptions } from './tools/debug/options.js'

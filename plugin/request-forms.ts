@@ -15,6 +15,10 @@ export function noteForm (request: FastifyRequest, form: FormOutcome): void {
   forms.set(request, [...forms.get(request) ?? [], form])
 }
 
+export function formsOf (request: FastifyRequest): readonly FormOutcome[] {
+  return forms.get(request) ?? []
+}
+
 export function invalidForms (request: FastifyRequest): FormOutcome[] {
-  return forms.get(request)?.filter((form) => form.submitted && !form.valid) ?? []
+  return formsOf(request).filter((form) => form.submitted && !form.valid)
 }

@@ -102,7 +102,7 @@ export const repliesOptionNames = ['flashes']
 
 export function registerReplies (
   fastify: FastifyInstance,
-  options: RepliesOptions,
+  options: RepliesOptions & { debug?: unknown },
   views: Views,
   routes: OwnRoutes
 ): RenderHelpers {
@@ -112,7 +112,7 @@ export function registerReplies (
   const formatters = new Formatters(fastify, named, render)
 
   addTemplateHelpers(views, named, flashes)
-  views.helpers.add({ turboScripts: serveScripts(routes) })
+  views.helpers.add({ turboScripts: serveScripts(routes, Boolean(options.debug)) })
   registerNative(fastify, routes)
   fastify.addHook('onRoute', named.collect)
   fastify.addHook('onSend', onSend(formatters))

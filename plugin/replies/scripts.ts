@@ -48,7 +48,7 @@ const scripts = {
 }
 
 /** Serves Turbo and the page script, and gives the template helper that loads them. */
-export function serveScripts (routes: OwnRoutes): TurboScripts {
+export function serveScripts (routes: OwnRoutes, debug: boolean): TurboScripts {
   for (const [name, script] of Object.entries(scripts)) {
     routes.addPublic({
       method: 'GET',
@@ -78,7 +78,9 @@ export function serveScripts (routes: OwnRoutes): TurboScripts {
     // Turbo puts this nonce on the style element of its progress bar. Helmet has a separate one for styles.
     const styleNonce = options.nonce ?? helmet?.style
     const meta = styleNonce ? `<meta name="csp-nonce"${renderAttributes({ nonce: styleNonce })}>` : ''
-    return new Html(meta + (options.turbo === false ? '' : tag('turbo')) + tag('page'))
+    // It has the page script warn of a stream whose target is missing.
+    const debugMeta = debug ? '<meta name="turbo-debug" content="true">' : ''
+    return new Html(meta + debugMeta + (options.turbo === false ? '' : tag('turbo')) + tag('page'))
   }
 }
 

@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel'
 import type { FastifyRequest } from 'fastify'
 import type { Formatter } from './formatter.js'
 
@@ -6,9 +7,17 @@ export type Outcome =
   | { readonly outcome: 'skipped', readonly reason: string }
   | { readonly outcome: 'threw', readonly err: unknown }
 
+export type FormatterMessage = Outcome & { readonly request: FastifyRequest, readonly formatter: string }
+
+const outcomes = channel('fastify-turbo:internal:formatter')
+
+/** Tells the debug page of each outcome. */
+export const formatterChannel = outcomes.name
+
 /** Everything that becomes of a formatter in a request passes here. */
 export function noteOutcome (request: FastifyRequest, { key }: Formatter, outcome: Outcome): void {
   const entry = { formatter: key, ...outcome }
+  if (outcomes.hasSubscribers) outcomes.publish({ request, ...entry } satisfies FormatterMessage)
   if (outcome.outcome !== 'threw') request.log.debug(entry, 'Stream formatter')
   else request.log.error({ code: 'TURBO_FORMATTER_FAILED', ...entry }, `The formatter for "${key}" failed, so the route's own reply was sent`)
 }
