@@ -26,7 +26,7 @@ export async function assertAccess (request: FastifyRequest, guard: DebugGuard |
   }
 }
 
-// It reads the socket and the Host header themselves, since trustProxy lets a client choose request.ip and request.host.
+// It reads the socket and the Host header, since trustProxy lets a client choose request.ip and request.host.
 function whyNotLocal ({ raw: { socket, headers } }: FastifyRequest): string | undefined {
   if (!isLoopbackHost(socket.remoteAddress ?? '')) return 'this one came from another address'
   if (Object.keys(headers).some((name) => forwardingHeader.test(name))) return 'this one came through a proxy'

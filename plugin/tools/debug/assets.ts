@@ -20,6 +20,7 @@ code, pre, textarea { font: 13px/1.5 ui-monospace, monospace }
 pre { margin: 4px 0; padding: 8px 10px; background: var(--page); border-radius: 6px; white-space: pre-wrap }
 summary { min-height: 24px; cursor: pointer }
 .list { padding: 0; list-style: none }
+[id^=updates] { max-height: 480px; overflow-y: auto }
 .list > li { padding: 8px 0 }
 .list > li + li { border-top: 1px solid var(--line) }
 .row { display: flex; gap: 10px; align-items: baseline }

@@ -20,9 +20,10 @@ function liveList (id: string, items: readonly Html[], whenEmpty: string): Html 
 export function renderPage (hubs: Hubs, recorder: Recorder, result?: TestResult): { markup: string, version: string } {
   const requests = liveList('requests', recorder.requests.map(requestEntry), 'No requests yet. Use the app in another tab.')
   const sections = hubs.all.length > 0
-    ? [...hubSections(hubs, recorder), failureSection(recorder)]
+    ? hubSections(hubs, recorder)
     : html`<section><h2>Hubs</h2><p class="quiet">There is no hub, as the mercure option is false.</p></section>`
-  const version = digest([requests, sections])
+  const failures = failureSection(recorder)
+  const version = digest([requests, sections, failures])
 
   const page = html`<!doctype html>
 <html lang="en">
@@ -42,7 +43,7 @@ export function renderPage (hubs: Hubs, recorder: Recorder, result?: TestResult)
 </header>
 <main>
   <section><h2>Requests</h2>${requests}</section>
-  <div>${sections}${hubs.all.length > 0 && publishForm(hubs, recorder, result)}</div>
+  <div>${sections}${hubs.all.length > 0 && publishForm(hubs, recorder, result)}${failures}</div>
 </main>
 <script type="module">${raw(script)}</script>
 </body>

@@ -5,7 +5,8 @@ const secretName = new RegExp(words, 'i')
 const secretParameter = /^(code|key|sig|state|auth|session|sid|ticket)$/i
 
 // Text is cut before it is searched, so every closing quote and bracket is optional.
-const quoted = String.raw`"(?:\\.|[^"\\])*"?|'[^']*'?|\\".*?(?:\\"|$)|&quot;.*?(?:&quot;|$)`
+const quotedInJson = String.raw`\\"(?:\\\\\\?.|\\[^"]|[^\\])*(?:\\")?`
+const quoted = String.raw`"(?:\\.|[^"\\])*"?|'[^']*'?|${quotedInJson}|&quot;(?:\\&quot;|\\\\|(?!&quot;).)*(?:&quot;)?`
 const value = String.raw`${quoted}|\[[^\]]*\]?|\{[^}]*\}?|(?:(?:Bearer|Basic) +)?[^\s&"'<>,;}]+`
 const namedValue = new RegExp(String.raw`((?:${words})[\w\]%.-]{0,40}(?:\\?["']|&quot;)?\s*[:=]\s*)(${value})`, 'gis')
 const contentAttribute = new RegExp(String.raw`(\s(?:value|content)\s*=\s*)(${quoted}|[^\s>]+)`, 'gis')

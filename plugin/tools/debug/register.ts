@@ -47,7 +47,8 @@ export function createDebug (fastify: FastifyInstance, { guard }: DebugOptions):
         handler: async (request, reply) => {
           const result = request.method === 'POST' ? await publishTest(hubs, request.body) : undefined
           const { version, markup } = renderPage(hubs, recorder, result)
-          return (request.query as { seen?: unknown }).seen === version ? reply.code(204).send() : send(reply, markup, result)
+          const { seen } = request.query as { seen?: unknown }
+          return seen === version && result === undefined ? reply.code(204).send() : send(reply, markup, result)
         }
       })
       fastify.addHook('onListen', async () => { fastify.log.info(`The Turbo debug page is at ${path}`) })
