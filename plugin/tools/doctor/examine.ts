@@ -40,7 +40,11 @@ export async function examine (options: DoctorOptions): Promise<Report> {
     const found = checks.filter((check) => check.id === id)
     return found.length > 0 ? found : { id, ...blocked }
   })
-  return { ok: noneFailed(all), checks: all.map((check) => ({ ...check, message: printable(check.message, secret) })) }
+  for (const check of all) {
+    check.message = printable(check.message, secret)
+    if (check.fix) check.fix = printable(check.fix, secret)
+  }
+  return { ok: noneFailed(all), checks: all }
 }
 
 const noneFailed = (checks: Checks): boolean => checks.every(({ status }) => status !== 'failed')
