@@ -12,8 +12,9 @@ export function hubUrl (name: string, value: unknown, { relative = false } = {})
 
   const isPath = relative && /^\/(?![/\\])/.test(text)
   if (!isPath && !/^https?:\/\//i.test(text)) {
-    const host = text.startsWith('/') ? 'hub:3000' : text.replace(/^\w+:\/\//, '')
-    throw invalidConfig(`${name} is ${quote(text)}: the scheme http:// or https:// is missing`, `Write it as ${quote(`http://${host}`)}`)
+    // Anything that does not look like a host may be a secret in the wrong variable.
+    const host = /^(?:\w+:\/\/)?([\w-]{1,30}(?:\.[\w-]{1,30})*(?::\d+)?(?:\/[\w./-]{0,30})?)$/.exec(text)?.[1]
+    throw invalidConfig(`${name}${host ? ` is ${quote(text)}` : ''}: the scheme http:// or https:// is missing`, `Write it as ${quote(`http://${host ?? 'hub:3000'}`)}`)
   }
   const whole = isPath ? `http://app${text}` : text
   if (/\s/.test(text) || !URL.canParse(whole)) {

@@ -16,7 +16,7 @@ import { matchersFor } from './subscribe-url.js'
 import type { Selector } from './topics.js'
 import { type HubRequest, type HubResponse, Transport, wasStaleSocket } from './transport.js'
 import { assertFits, encodeUpdate } from './update-body.js'
-import { assertUpdate, type Update } from './update.js'
+import type { Update } from './update.js'
 
 export interface HubOptions extends CommonOptions {
   /** Where this process reaches the hub. Default `MERCURE_URL`. */
@@ -95,7 +95,6 @@ export class Hub extends SigningHub implements MercureHub {
   /** Resolves to the update's id once the hub has it. */
   publish (update: Update, options?: PublishOptions): Promise<string> {
     return announced(this, update, async () => {
-      assertUpdate(update)
       const body = encodeUpdate(update)
       assertFits(body, this.maxUpdateSize, update, this.url)
       return this.#cursor = await this.#call({

@@ -8,7 +8,7 @@ import { assertKnown } from './settings.js'
 import { SigningHub } from './signing-hub.js'
 import { wellKnownPath } from './topics.js'
 import { assertFits, encodeUpdate } from './update-body.js'
-import { assertUpdate, type Update } from './update.js'
+import type { Update } from './update.js'
 
 /** Decides how a publish ends: a string is its id, and a throw is its failure. */
 export type MockPublish = (update: Update) => unknown
@@ -38,7 +38,6 @@ export class MockHub extends SigningHub implements MercureHub {
 
   publish (update: Update): Promise<string> {
     return announced(this, update, async () => {
-      assertUpdate(update)
       const id = update.id ?? newEventId()
       assertFits(encodeUpdate(update, id), this.maxUpdateSize, update, this.url)
       const chosen = this.#onPublish && await this.#onPublish(update)

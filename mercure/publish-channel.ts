@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel'
 import type { HubLike } from './hub-interface.js'
-import type { Update } from './update.js'
+import { Update } from './update.js'
 
 /** How the embedded hub's subscribers fared with one update. */
 export interface Delivery {
@@ -28,12 +28,18 @@ export type Outcome = Pick<PublishMessage, 'delivery'>
 
 const publishes = channel('fastify-turbo:publish')
 
-/** Runs a publish, and announces it if anyone listens. `publish` can add to the outcome that it is then given. */
+/**
+ * Runs the publish of an `Update`, and announces it if anyone listens. `publish` can add to the outcome that it is then
+ * given.
+ */
 export function announced (
   hub: HubLike,
   update: Update,
   publish: (outcome?: Outcome) => Promise<string>
 ): Promise<string> {
+  if (!(update instanceof Update)) {
+    return Promise.reject(new TypeError('publish() takes an Update: new Update(topic, data), or Update.from(json) for a stored one'))
+  }
   if (!publishes.hasSubscribers) return publish()
   const start = performance.now()
   const outcome: Outcome = {}

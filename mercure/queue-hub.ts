@@ -5,7 +5,7 @@ import { announced } from './publish-channel.js'
 import { shareCredentials } from './signing-hub.js'
 import type { Selector } from './topics.js'
 import { assertFits, encodeUpdate } from './update-body.js'
-import { assertUpdate, type StoredUpdate, type Update } from './update.js'
+import type { StoredUpdate, Update } from './update.js'
 
 /** Puts an update in a job queue. Its `id` is settled, so a job that runs twice publishes one event twice. */
 export type Enqueue = (update: StoredUpdate & { id: string }) => unknown
@@ -44,7 +44,6 @@ export class QueueHub implements MercureHub {
   /** Resolves to the update's id once the queue has it. */
   publish (update: Update): Promise<string> {
     return announced(this, update, async () => {
-      assertUpdate(update)
       const id = update.id ?? newEventId()
       // A job that no worker could ever publish is refused while there is a caller to hear it.
       assertFits(encodeUpdate(update, id), this.maxUpdateSize, update, this.publicUrl)

@@ -92,12 +92,6 @@ export class Update {
   }
 }
 
-export function assertUpdate (update: unknown): asserts update is Update {
-  if (!(update instanceof Update)) {
-    throw new TypeError('publish() takes an Update: new Update(topic, data), or Update.from(json) for a stored one')
-  }
-}
-
 function parsed (text: string): unknown {
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''))

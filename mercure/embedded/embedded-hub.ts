@@ -12,7 +12,7 @@ import { credentialsOf, SigningHub } from '../signing-hub.js'
 import { matchersFor } from '../subscribe-url.js'
 import { isReservedTopic, quote, type Selector } from '../topics.js'
 import { assertFits, encodeUpdate, mayExceed } from '../update-body.js'
-import { assertUpdate, type Update } from '../update.js'
+import type { Update } from '../update.js'
 import { allowOrigin } from './cors.js'
 import { answer, type Exchange, plainText, Refusal } from './exchange.js'
 import { FanOut } from './fan-out.js'
@@ -87,7 +87,6 @@ export class EmbeddedHub extends SigningHub implements MercureHub {
 
   publish (update: Update, options?: PublishOptions): Promise<string> {
     return announced(this, update, async (outcome) => {
-      assertUpdate(update)
       if (this.#closed) throw closed(this.url)
       if (options?.signal?.aborted) throw aborted(this.url, options.signal)
       // Measured as an external hub would, so that moving to one brings no surprise.

@@ -34,6 +34,7 @@ t.test('a bad setting fails at once, names its fix and shows no secret', async (
   const cases = [
     [{ MERCURE_URL: '' }, {}, /no URL.*MERCURE_URL/],
     [{ MERCURE_URL: 'hub:3000' }, {}, /scheme.*missing.*"http:\/\/hub:3000"/],
+    [{ MERCURE_URL: 'hunter2'.repeat(5) }, {}, /scheme.*missing/],
     [{ MERCURE_URL: 'http://a b' }, {}, /not a URL/],
     [{ MERCURE_URL: 'http://user:hunter2@hub' }, {}, /user name/],
     [{ MERCURE_URL: 'user:hunter2@hub' }, {}, /user name/],
