@@ -77,14 +77,14 @@ export function benchmarksFor ({ name, cpu }) {
     ({ ...benchmark, rows: [{ ...first, work: `${first.work}, with ${name}` }, ...rest] })
   const beside = (work, size) => ({
     measure: twoHubs,
-    size: { warmUps: 2, rounds: 8, ...size },
+    size: { warmUps: 2, rounds: 7, ...size },
     rows: [{ work: `The embedded hub's ${cpu ? 'CPU' : 'elapsed'} time for ${work}`, beside: name }]
   })
   return {
     publish: against(benchmarks.publish),
     broadcasts: against(benchmarks.broadcasts),
-    accept: beside('a publish of 1 KB, 32 at a time', { subscribers: 1, size: 1024, burst: 4000, bursts: 1, width: 32 }),
-    'fan-out': beside('a delivery, one update at a time', { subscribers: 2000, size: 200, burst: 1, bursts: 15 }),
-    bursts: beside('a delivery, in bursts of 10', { subscribers: 2000, size: 200, burst: 10, bursts: 3 })
+    accept: beside('a publish of 1 KB, 32 at a time', { subscribers: 1, size: 1024, burst: 2000, bursts: 1, width: 32 }),
+    'fan-out': beside('a delivery, one update at a time', { subscribers: 2000, size: 200, burst: 1, bursts: 10 }),
+    bursts: beside('a delivery, in bursts of 10', { subscribers: 2000, size: 200, burst: 10, bursts: 2 })
   }
 }
