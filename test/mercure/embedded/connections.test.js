@@ -1,4 +1,4 @@
-import { execFile, spawn } from 'node:child_process'
+import { execFile } from 'node:child_process'
 import { once } from 'node:events'
 import { connect } from 'node:http2'
 import { join } from 'node:path'
@@ -15,7 +15,7 @@ import t from 'tap'
 import { bareApp, folder, listen, turboApp, until } from '../../support/app.js'
 import { projectRoot } from '../../support/docs.js'
 import { embeddedHub, freePort, hubPath, secret, subscribe } from '../../support/hub.js'
-import { findProgram, needs } from '../../support/programs.js'
+import { needsNginx, startNginx } from '../../support/nginx.js'
 
 t.test("a stream is not buffered beside other plugins, keeps their headers and outlasts the app's timeouts", async (t) => {
   const app = bareApp(t, { connectionTimeout: 200, handlerTimeout: 200, requestTimeout: 200 })
@@ -33,17 +33,10 @@ t.test("a stream is not buffered beside other plugins, keeps their headers and o
   t.strictSame(await stream.upTo('end'), [])
 })
 
-const nginx = findProgram(['nginx', '/usr/sbin/nginx'])
-t.test('events pass through nginx as they happen', needs(nginx, 'nginx was not found: install it'), async (t) => {
+t.test('events pass through nginx as they happen, with its default buffering', needsNginx, async (t) => {
   const { hub, origin } = await embeddedHub(t)
   const port = await freePort()
-  const temp = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path temp;`).join(' ')
-  const root = folder(t, {
-    'nginx.conf': `daemon off; master_process off; pid pid; events {} http { access_log off; ${temp}
-      server { listen 127.0.0.1:${port}; location / { proxy_pass ${origin}; } } }`
-  })
-  const proxy = spawn(nginx, ['-p', root, '-c', join(root, 'nginx.conf'), '-e', 'stderr'], { stdio: 'ignore', timeout: 60000 })
-  t.teardown(() => proxy.kill())
+  startNginx(t, `server { listen 127.0.0.1:${port}; location / { proxy_pass ${origin}; } }`)
   const stream = await until(() => subscribe(t, `http://127.0.0.1:${port}${hubPath}?topic=a`).catch(() => {}))
   await hub.publish(new Update('a', 'end'))
   t.strictSame(await stream.upTo('end'), [])
