@@ -13,6 +13,8 @@ export interface RoutesOptions {
 /** Where and how the plugin mounts its own routes. */
 export interface OwnRoutes {
   config: FastifyContextConfig
+  /** Whether the app had routes before the plugin loaded, which no onRoute hook of ours has seen. */
+  cameAfterOthers: boolean
   /** The path that a browser uses for one of our routes. */
   href (path: string): string
   /** Adds a route that anyone may fetch, such as a script. */
@@ -31,6 +33,7 @@ export function ownRoutes (fastify: FastifyInstance, options: RoutesOptions = {}
   }
   return {
     config,
+    cameAfterOthers: fastify.printRoutes() !== '(empty tree)',
     href: (path) => fastify.prefix.replace(/\/$/, '') + prefix + path,
     addPublic,
     addSignedIn: (route) => addPublic({ ...route, onRequest: [onRequest, route.onRequest ?? []].flat() as never })

@@ -62,8 +62,12 @@ export class BroadcastQueue {
       return last.published
     }
 
-    const entry = { ...message, queuedAt: performance.now() } as Entry
-    entry.published = new Promise((resolve, reject) => Object.assign(entry, { resolve, reject }))
+    // The spread comes last, because V8 is slow to add properties to a copy that starts with one.
+    const entry = { queuedAt: performance.now(), ...message } as Entry
+    entry.published = new Promise((resolve, reject) => {
+      entry.resolve = resolve
+      entry.reject = reject
+    })
     // Its turn may come long after it has failed to render.
     if (typeof entry.data !== 'string') entry.data.catch(() => {})
 

@@ -40,5 +40,5 @@ export function draftBroadcast (
   const claimed = options.requestId ?? reply?.request.headers['x-turbo-request-id']
   const requestId = typeof claimed === 'string' && /^[\w.:-]{1,128}$/.test(claimed) ? claimed : undefined
   const sender = { requestId, toOthers: options.toOthers === true }
-  return list.length === 0 ? undefined : { ...draft, render: () => ({ kind: 'streams', ...broadcastMarkup(list, sender, views) }) }
+  return list.length === 0 ? undefined : { render: () => ({ kind: 'streams', ...broadcastMarkup(list, sender, views) }), ...draft }
 }

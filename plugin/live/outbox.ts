@@ -47,12 +47,14 @@ export class Outbox {
 
   async #try (update: Update, giveUpAt: number): Promise<string> {
     const { signal } = this.#stop
+    const earlierOutage = this.#outage
     if (this.#free-- <= 0) await new Promise<void>((resolve) => this.#waiting.push(resolve))
     let onStop!: () => void
     try {
       signal.throwIfAborted()
-      // A long queue is no reason to drop an update, but a long queue for a hub that is down is.
-      if (this.#outage && performance.now() >= giveUpAt) throw this.#outage
+      // A long queue is no reason to drop an update, but a long queue for a hub that is down is. Only a
+      // failure during this wait says so: an older one would keep every update from finding that the hub is back.
+      if (this.#outage && this.#outage !== earlierOutage && performance.now() >= giveUpAt) throw this.#outage
       const id = await new Promise<string>((resolve, reject) => {
         signal.addEventListener('abort', onStop = () => reject(signal.reason as Error))
         Promise.resolve(this.#hub.publish(update, { signal })).then(resolve, reject)

@@ -101,7 +101,7 @@ export async function registerLive (
 
   if (hubs.all.length > 0) {
     fastify.decorate('mercure', hubs.find().hub as MercureHub)
-    addHooks(fastify, hubs, broadcaster)
+    addHooks(fastify, hubs, broadcaster, routes)
     routes.addSignedIn(tokenRoute('/live', hubs, settings))
     if (hubs.embedded) await mountHub(fastify, hubs.embedded, routes.config)
     await Promise.all(hubs.all.map(({ hub }) => hub.ready?.()))
@@ -109,15 +109,18 @@ export async function registerLive (
   return { hubs, helpers: liveHelpers(hubs, views, broadcaster) }
 }
 
-function addHooks (fastify: FastifyInstance, hubs: Hubs, broadcaster: Broadcaster): void {
+function addHooks (fastify: FastifyInstance, hubs: Hubs, broadcaster: Broadcaster, routes: OwnRoutes): void {
+  // Reading a route's config has a cost for every reply, so it is spared where onRoute has seen all the routes.
+  let mayHaveApi = routes.cameAfterOthers
   noteRequestStarts(fastify, hubs)
   fastify.addHook('onRoute', ({ config }) => {
-    if (config?.mercure) checkMercureRoute(config.mercure, hubs)
+    if (!config?.mercure) return
+    checkMercureRoute(config.mercure, hubs)
+    mayHaveApi = true
   })
   fastify.addHook('onError', noteError)
   fastify.addHook('onSend', function (request, reply, payload, done) {
-    // Read here and not in onRoute, which misses the routes that were added before the plugin had loaded.
-    const config = request.routeOptions.config?.mercure
+    const config = mayHaveApi && request.routeOptions.config?.mercure
     if (config) serveApiResource(reply, payload, config, hubs, broadcaster)
     finishReply.call(this, request, reply, payload, done)
   })

@@ -9,7 +9,8 @@ export interface Start {
 }
 
 const kStart = Symbol('fastify-turbo.start')
-type Holder = FastifyRequest & { [kStart]: { time: number, cursors: Array<string | undefined> } | null }
+type Starts = { readonly time: number, readonly cursors: ReadonlyArray<string | undefined> }
+type Holder = FastifyRequest & { [kStart]: Starts | null }
 
 /**
  * Notes where each hub stands before a handler reads anything. A page that subscribes from there cannot miss an
@@ -17,9 +18,15 @@ type Holder = FastifyRequest & { [kStart]: { time: number, cursors: Array<string
  */
 export function noteRequestStarts (fastify: FastifyInstance, hubs: Hubs): void {
   const cursorOf = ({ hub }: NamedHub): string | undefined => hub.cursor
+  // Every request passes here, so those of one millisecond share a note for as long as no hub has moved.
+  let last: Starts = { time: 0, cursors: [] }
+  const hasMoved = ({ hub }: NamedHub, index: number): boolean => hub.cursor !== last.cursors[index]
   fastify.decorateRequest(kStart, null)
   fastify.addHook('onRequest', (request, _reply, done) => {
-    (request as Holder)[kStart] = { time: Date.now(), cursors: hubs.all.map(cursorOf) }
+    const time = Date.now()
+    const holder = request as Holder
+    if (time !== last.time || hubs.all.some(hasMoved)) last = { time, cursors: hubs.all.map(cursorOf) }
+    holder[kStart] = last
     done()
   })
 }

@@ -2,10 +2,10 @@ import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import cookie from '@fastify/cookie'
 import csrf from '@fastify/csrf-protection'
-import { createHelpers, defineForm, field, html, partial, stream } from 'fastify-turbo'
-import { MockHub } from 'fastify-turbo/mercure'
+import turbo, { createHelpers, defineForm, field, html, partial, stream } from 'fastify-turbo'
+import { MercureError, MockHub } from 'fastify-turbo/mercure'
 import t from 'tap'
-import { folder, listen, turboApp, until } from '../../support/app.js'
+import { bareApp, folder, listen, turboApp, until } from '../../support/app.js'
 import { fakeHub, freePort, secret } from '../../support/hub.js'
 
 const remove = (id) => stream.remove(String(id))
@@ -192,6 +192,15 @@ t.test('a long outage fails each broadcast, with no unhandled rejection even if 
   t.equal(reported, 501)
 })
 
+t.test('with no retries, one failure does not stop later broadcasts', async (t) => {
+  let calls = 0
+  const onPublish = () => { if (calls++ === 0) throw new MercureError('MERCURE_UNREACHABLE', 'down') }
+  const { broadcast, hub } = await mockApp(t, { onPublish, broadcasts: { retryFor: 0 } })
+  await t.rejects(broadcast('t', remove(1)), /down/)
+  await broadcast('t', remove(2))
+  t.strictSame(targets(hub.updates), ['2'])
+})
+
 t.test('close() drains the queue, and reports what a dead hub never took', async (t) => {
   const slow = await mockApp(t, { onPublish: () => sleep(50) })
   slow.broadcast('a', remove(1))
@@ -264,4 +273,9 @@ t.test("a JSON API's routes advertise the hub and publish their serialized repli
     [['http://localhost/books/1'], '{"@id":"http://localhost/books/1"}', true]
   ])
   t.strictSame(failures.map(({ error }) => error.code), ['TURBO_RESOURCE_NOT_JSON'])
+})
+
+t.test('an API route that was added before the plugin loaded is live too', async (t) => {
+  const app = bareApp(t).register(turbo).get('/early', { config: { mercure: true } }, () => ({}))
+  t.match((await app.inject('/early')).headers.link, /rel="mercure"/)
 })
