@@ -67,9 +67,20 @@ export async function renderForm (reply: FastifyReply, view: string, data: objec
 const isStreams = (value: unknown): value is Streams =>
   value instanceof TurboStream || (Array.isArray(value) && value.every((item) => !item || isStreams(item)))
 
-// A reply that was not returned may still be on its way through an asynchronous hook.
-const isAnswered = (reply: FastifyReply): boolean =>
-  reply.sent || reply.raw.destroyed || reply.hasHeader('location') || reply.hasHeader('content-type')
+/**
+ * Gives a test of whether a callback has answered. `reply.sent` stays false while an asynchronous hook runs, and
+ * headers prove nothing: `reply.viewAsync()` sets the content type without sending.
+ */
+function watchAnswer (reply: FastifyReply): () => boolean {
+  const { send } = reply
+  let called = false
+  const watching = reply.send = (...payload) => {
+    called = true
+    return send.apply(reply, payload)
+  }
+  // Streams that wait for a template hold the reply, with a send of their own.
+  return () => called || reply.send !== watching || reply.sent || reply.raw.destroyed
+}
 
 /** Whether a browser is waiting for a page, and would show a stream as text. */
 const wantsPage = (request: FastifyRequest): boolean =>
@@ -100,8 +111,9 @@ async function showForm (
   views: Views
 ): Promise<void> {
   if (isRefused(form)) reply.code(422)
+  const isAnswered = render && watchAnswer(reply)
   const result = await render?.(form.data, form as unknown as Form<unknown>)
-  if (render && result === undefined && isAnswered(reply)) return reply
+  if (result === undefined && isAnswered?.()) return reply
 
   if (!result || (isStreams(result) && view !== undefined && wantsPage(reply.request))) {
     if (view !== undefined) return renderForm(reply, view, { ...context, form }, views)
@@ -131,8 +143,9 @@ export async function handleForm (
   const form = await readForm(request, definition, formOptions, app)
 
   if (form.valid && onSuccess) {
+    const isAnswered = watchAnswer(reply)
     const result = await onSuccess(form.data, form as unknown as ValidForm<unknown>)
-    if (result === undefined && isAnswered(reply)) return reply
+    if (result === undefined && isAnswered()) return reply
     // A GET form, such as a search, shows its results on its own page.
     if (form.valid && (result !== undefined || !isSafe(request))) return answerSuccess(reply, result)
   } else if (!form.submitted && !isSafe(request)) {

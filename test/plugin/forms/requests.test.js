@@ -1,9 +1,10 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import formbody from '@fastify/formbody'
 import multipart from '@fastify/multipart'
 import turbo, { defineForm, field, html, partial, stream } from 'fastify-turbo'
 import t from 'tap'
 import { bareApp, listen, turboApp } from '../../support/app.js'
-import { byId, elements, formApp, formData, post, serialize, titleForm } from './support.js'
+import { byId, elements, formApp, formData, post, serialize, templates, titleForm } from './support.js'
 
 const turboAccept = { accept: 'text/vnd.turbo-stream.html, text/html' }
 const task = (fields, more) => defineForm({ name: 'task', fields, ...more })
@@ -52,6 +53,30 @@ t.test('a render callback answers 422 too, and a browser with no Turbo gets the 
     t.match(await post(app, 'task[title]=', { headers: turboAccept }), { statusCode: 422, body })
     t.match(await post(app, 'task[title]=', { headers: { accept: 'text/html' } }), { statusCode: 422, body: /^<form|^<main/ })
   }
+})
+
+t.test('a header that was set is not taken for an answer', async (t) => {
+  const app = await turboApp(t, { templates })
+  const routes = {
+    '/typed': (reply) => ({ onSuccess: (_data, form) => reply.type('text/html') && form.addError('Taken.') }),
+    '/mailed': (reply) => ({ onSuccess: (_data, form) => reply.viewAsync('form', { form }).then(() => form.addError('Taken.')) }),
+    '/rendered': (reply) => ({ onSuccess: (_data, form) => form.addError('Taken.'), render () { reply.type('text/html') } }),
+    '/located': (reply) => ({ onSuccess () { reply.header('location', '/done') } })
+  }
+  for (const [url, call] of Object.entries(routes)) app.post(url, (_request, reply) => reply.handleForm(titleForm, { view: 'form', ...call(reply) }))
+  for (const url of ['/typed', '/mailed', '/rendered']) t.match(await post(app, { 'task[title]': 'a' }, { url }), { statusCode: 422, body: /Taken\./ }, url)
+  t.equal((await post(app, { 'task[title]': 'a' }, { url: '/located' })).json().code, 'TURBO_FORM_NO_REPLY')
+})
+
+t.test('an answer that onSuccess sent without returning it arrives, however slow its way out', async (t) => {
+  const app = await turboApp(t, { templates: { 'late.eta': '<%= await "late" %>' } })
+  app.addHook('onSend', () => nextTurn())
+  const sending = (send) => (_request, reply) => reply.handleForm(titleForm, { onSuccess () { send(reply) } })
+  app.post('/empty', sending((reply) => reply.code(204).send()))
+  app.post('/streams', sending((reply) => reply.turboStream(stream.update('a', partial('late')))))
+  t.equal((await post(app, { 'task[title]': 'a' }, { url: '/empty' })).statusCode, 204)
+  t.match(await post(app, { 'task[title]': 'a' }, { url: '/streams' }), { statusCode: 200, body: /<template>late</ })
+  t.same(app.logs.filter(({ level }) => level > 30), [])
 })
 
 t.test('a template that fails is a 500, not a 422', async (t) => {
