@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { assertKnownOptions } from '../../known-options.js'
-import { isSafe, turboRequest } from '../../replies/turbo-request.js'
+import { isFromTurbo, isSafe, turboRequest } from '../../replies/turbo-request.js'
 import { noteForm } from '../../request-forms.js'
 import { FormDefinition, formOptionNames, type FormOptions, type Host } from '../definition.js'
 import { reserved } from '../fields/compound.js'
@@ -73,6 +73,8 @@ export async function readForm (
     const values = ownValues(all, setup)
     if (values !== undefined) {
       if (setup.csrf && !isSafe(request) && !allowsCrossSite(request)) await verifyCsrf(request, all)
+      // Turbo shows a refused form under the URL of the page that held it, which may be another route's.
+      if (!isSafe(request) && isFromTurbo(request)) setup.address.action ??= ownUrl(request)
       await form.submit(values, { partial: request.method === 'PATCH' && isJson(request) })
     }
   }

@@ -140,6 +140,14 @@ t.test('a form in a frame is sent to its own route', async (t) => {
   t.equal(byId((await app.inject({ url: '/?a=1', headers: { 'turbo-frame': 'x' } })).body, 'task-form').attr.action, '/?a=1')
 })
 
+t.test('a form that Turbo shows again is sent to the route that refused it', async (t) => {
+  const actionOf = async (app, headers) => byId((await post(app, { 'task[title]': '' }, { url: '/?a=1', headers })).body, 'task-form').attr.action
+  const app = await formApp(t, titleForm)
+  t.equal(await actionOf(app, turboAccept), '/?a=1')
+  t.equal(await actionOf(app), undefined, 'a plain browser is at that URL already')
+  t.equal(await actionOf(await formApp(t, titleForm, { call: { action: '/own' } }), turboAccept), '/own')
+})
+
 t.test('rows keep their order and their errors, whatever their keys', async (t) => {
   const app = await formApp(t, task({ tags: field.collection(field.text({ maxLength: 1 })) }), { call: { initial: { tags: ['a'] } } })
   const { body } = await post(app, 'task[tags][0]=a&task[tags][1]=b&task[tags][25]=long')
