@@ -30,6 +30,9 @@ interface Temporal<Value> {
   order (value: Value): number
 }
 
+// No offset, and no more than milliseconds.
+const pickerText = /^(?:\d{4}-\d\d-\d\d)?(?:T?\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?)?$/
+
 function temporalField<Value, Own extends DatetimeOptions> (
   type: string,
   more: string[],
@@ -57,7 +60,7 @@ function temporalField<Value, Own extends DatetimeOptions> (
     look ([text = ''], context) {
       const parsed = read(text, context)
       // A picker blanks text that it cannot read, and the visitor could not see what to correct.
-      const pickable = parsed === null || (parsed instanceof Refusal ? parsed.message === 'skippedTime' : /^[\d:.T-]+$/.test(text) && text.startsWith(temporal.format(parsed, context)))
+      const pickable = parsed === null || (parsed instanceof Refusal ? parsed.message === 'skippedTime' : pickerText.test(text) && text.startsWith(temporal.format(parsed, context)))
       if (!pickable) return { element: 'input', attributes: { type: 'text' } }
       const [min, max] = [context.options.min, context.options.max].map((limit) => limit && show(limit, context))
       // Browsers count whole minutes from `min` or the value, and refuse what lies between.

@@ -176,6 +176,9 @@ export class FieldMarkup {
   #control (node: Node, spec: InputSpec, options: RowOptions): HtmlValue {
     const context = contextOf(node, this.#drawing.settings)
     const shown = spec.type === 'password' ? [] : node.typed ?? (node.value === null ? [] : spec.control.show(node.value, context))
+    // A slider or a color picker always sends a value, and its group could then never be left empty.
+    const mayStayEmpty = (spec.type === 'range' || spec.type === 'color') && inOptionalGroup(node)
+    if (mayStayEmpty) context.options = { ...spec.options, required: false }
     const look = spec.control.look(shown, context)
     const field = this.#view(node)
     const { type } = look.attributes

@@ -48,7 +48,7 @@ export function bind (spec: GroupSpec, before: Node, values: unknown, partial: b
       if (submitted !== undefined && submitted !== false) bound.clicked ??= node
     } else if (spec.kind === 'collection') {
       bindRows(node, spec, submitted)
-      node.blank = node.children.length === 0
+      node.blank = node.children.every((row) => row.blank)
     } else {
       const inner = spec.kind === 'group' ? spec.fields : [['first', spec.input], ['second', spec.input]] as const
       for (const [name, field] of inner) {

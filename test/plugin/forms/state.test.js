@@ -120,6 +120,17 @@ t.test('a collection holds to its min, max, add and remove', async (t) => {
   t.ok(byId(defineForm({ fields: { x: field.collection(field.text(), { min: 2 }) } }).create().render(), 'form_x_1'))
 })
 
+t.test('an optional group can be left empty, whatever it holds', async (t) => {
+  const inner = { shade: field.color(), level: field.range(), lines: field.collection(field.text(), { min: 1 }) }
+  const definition = defineForm({ name: 'f', fields: { g: field.group(inner, { required: false }) } })
+  const page = definition.create().render()
+  t.same(['f_g_shade', 'f_g_level'].map((id) => byId(page, id).attr.type), ['text', 'number'], 'a picker and a slider cannot be empty')
+  const app = await formApp(t, definition)
+  await post(app, serialize(page))
+  t.same(app.saved, [{ g: null }])
+  t.equal((await post(app, serialize(page, { 'f[g][lines][0]': 'a' }))).statusCode, 422, 'once begun, it must be finished')
+})
+
 t.test('a partial submission cannot get round a required checkbox', async (t) => {
   const definition = defineForm({ fields: { agree: field.checkbox({ required: true }) } })
   t.equal((await definition.create({ initial: { agree: false } }).submit({}, { partial: true })).valid, false)

@@ -112,6 +112,14 @@ t.test('text that a picker would blank is shown in a text input', async (t) => {
   }
 })
 
+t.test('a picker is not given an offset or microseconds, which it would blank', async (t) => {
+  const newYork = field.datetime({ timeZone: 'America/New_York' })
+  for (const [x, value] of [[newYork, '2026-11-01T01:30-04:00'], [newYork, '2026-11-02T01:30:00.123456'], [field.time(), '10:30:00.123456']]) {
+    t.match(byId((await submitOne(x, value)).render(), 'f_x').attr, { type: /^text$/, value })
+  }
+  t.equal(byId((await submitOne(newYork, '2026-11-02T01:30:00.123')).render(), 'f_x').attr.type, 'datetime-local')
+})
+
 t.test('a choice that was not offered is an error', async (t) => {
   for (const typed of ['3', '10', 'constructor', ['1', '2'], { a: '1' }]) {
     t.same((await submitOne(field.choice(sizes), typed)).errors, { x: ['Choose one of the options offered.'] })
