@@ -59,8 +59,8 @@ export class FieldMarkup {
 
   row (node: Node, options: RowOptions = {}): HtmlValue {
     const { kind, type } = node.spec
-    if (kind === 'button' || kind === 'repeated') return this.widget(node, options)
-    if (type === 'hidden') return [this.widget(node, options), this.errors(node)]
+    if (kind === 'repeated') return this.widget(node, options)
+    if (kind === 'button' || type === 'hidden') return [this.widget(node, options), this.errors(node)]
     const parts = {
       field: this.#view(node),
       label: this.label(node, options),

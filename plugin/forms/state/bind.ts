@@ -45,7 +45,7 @@ export function bind (spec: GroupSpec, before: Node, values: unknown, partial: b
     if (spec.kind === 'input') {
       bindInput(node, spec, submitted)
     } else if (spec.kind === 'button') {
-      if (submitted !== undefined && submitted !== false) bound.clicked ??= node
+      if (submitted != null && submitted !== false) bound.clicked ??= node
     } else if (spec.kind === 'collection') {
       bindRows(node, spec, submitted)
       node.blank = node.children.every((row) => row.blank)

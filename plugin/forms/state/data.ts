@@ -44,6 +44,7 @@ export function schemaInput (node: Node, shape: Shape | undefined, isOwner = fal
 }
 
 const isObject = (value: unknown): value is Plain => typeof value === 'object' && value !== null
+const hasNoNewFile = ({ spec, blank }: Node): boolean => spec.type === 'file' && blank
 
 /** Writes `data` onto an object. Nested objects and rows are written onto too, so they keep their ids and class. */
 export function writeOnto (target: Plain, node: Node, data: Plain): Plain {
@@ -51,9 +52,9 @@ export function writeOnto (target: Plain, node: Node, data: Plain): Plain {
   for (const child of mapped(node)) {
     const { key } = child
     declared.add(key)
-    // An empty file input means "no new file", and a disabled field may have only a getter.
-    const noNewFile = child.spec.type === 'file' && child.blank && key in target
-    if (noNewFile || (child.kept && key in target && isDeepStrictEqual(target[key], child.initial))) continue
+    // A disabled field may have only a getter.
+    const isUnchanged = child.kept && isDeepStrictEqual(target[key], child.initial)
+    if (key in target && (hasNoNewFile(child) || isUnchanged)) continue
     if (key in data || key in target) target[key] = merged(target[key], child, data[key])
   }
   for (const key of Object.keys(data)) if (!declared.has(key) && key !== '__proto__') target[key] = data[key]
@@ -61,6 +62,7 @@ export function writeOnto (target: Plain, node: Node, data: Plain): Plain {
 }
 
 function merged (before: unknown, node: Node, value: unknown): unknown {
+  if (hasNoNewFile(node) && before !== undefined) return before
   if (node.spec.kind === 'group' && isObject(before) && isObject(value)) return writeOnto(before, node, value)
   if (node.spec.kind !== 'collection' || !Array.isArray(value) || value.length !== node.children.length) return value
   const rows = isObject(before) && Symbol.iterator in before ? [...before as Iterable<unknown>] : []

@@ -51,7 +51,7 @@ export function newNode (spec: Spec, parent: Node | undefined, key: string, init
 const join = (path: string, step: string): string => path && step ? `${path}.${step}` : path + step
 
 export function childAt (node: Node, step: string): Node | undefined {
-  if (node.spec.kind === 'collection') return /^\d+$/.test(step) ? node.children[Number(step)] : undefined
+  if (node.spec.kind === 'collection') return /^(?:0|[1-9]\d*)$/.test(step) ? node.children[Number(step)] : undefined
   return node.children.find((child) => child.key === step)
 }
 

@@ -35,6 +35,12 @@ t.test('the error of a hidden field names it', async (t) => {
   t.equal(byId((await submitOne(field.hidden(), '')).render(), 'f_x-errors').text, 'X: This field is required.')
 })
 
+t.test('the error of a button is shown', async (t) => {
+  const form = await submitOne(field.submit(), '')
+  form.addError('x', 'Only an editor can publish.')
+  t.equal(byId(form.render(), 'f_x-errors').text, 'Only an editor can publish.')
+})
+
 t.test('what was typed comes back exactly, as text, but a password never does', async (t) => {
   const typed = '\n "><script>&amp;</textarea> '
   for (const theme of ['plain', 'bootstrap5']) {

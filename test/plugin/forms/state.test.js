@@ -131,6 +131,24 @@ t.test('an optional group can be left empty, whatever it holds', async (t) => {
   t.equal((await post(app, serialize(page, { 'f[g][lines][0]': 'a' }))).statusCode, 422, 'once begun, it must be finished')
 })
 
+t.test('a new row whose key only looks like an old one gets nothing of that row', async (t) => {
+  const lines = field.collection(field.group({ id: field.integer({ disabled: true }), text: field.text() }))
+  const form = await submitOne(lines, { 0: { text: 'a' }, '00': { text: 'b' } }, { initial: { x: [{ id: 9, text: 'a' }] } })
+  t.strictSame(form.data.x, [{ id: 9, text: 'a' }, { id: null, text: 'b' }])
+})
+
+t.test('applyTo keeps the stored file of a row that has no new one', async (t) => {
+  const record = { x: ['a.png', 'b.png'] }
+  const form = await submitOne(field.collection(field.file({ required: false })), { 1: '', 2: '' }, { initial: record })
+  t.strictSame(form.applyTo(record), { x: ['b.png', null] })
+})
+
+t.test('a button that is null in JSON was not pressed', async (t) => {
+  const definition = defineForm({ fields: { title: field.text(), draft: field.submit({ validate: false }) } })
+  const form = await definition.create().submit({ title: '', draft: null })
+  t.strictSame([form.clicked, form.valid], [null, false])
+})
+
 t.test('a partial submission cannot get round a required checkbox', async (t) => {
   const definition = defineForm({ fields: { agree: field.checkbox({ required: true }) } })
   t.equal((await definition.create({ initial: { agree: false } }).submit({}, { partial: true })).valid, false)
