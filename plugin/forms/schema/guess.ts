@@ -16,6 +16,8 @@ const byFormat: Record<string, () => Field> = {
   binary: field.file
 }
 
+const passwordName = /pass(?:word|phrase)[_-]?(?:\d|again|(?:confirm|repeat)\w*)?$/i
+
 function guessType (shape: Shape, path: string): Field<unknown, Role> {
   const { type, choices, items, format = '' } = shape
   if (type === 'boolean' || choices?.every(({ value }) => typeof value === 'boolean')) return field.checkbox()
@@ -27,7 +29,7 @@ function guessType (shape: Shape, path: string): Field<unknown, Role> {
   if (type === 'string') {
     if (Object.hasOwn(byFormat, format)) return byFormat[format]!()
     // A guessed text input would send the password back to the page.
-    return /password(?:_?confirm\w*)?$/i.test(path) ? field.password() : field.text()
+    return passwordName.test(path) ? field.password() : field.text()
   }
   if (items?.choices) return field.choice({ multiple: true })
   if (items?.format === 'binary') return field.file({ multiple: true })

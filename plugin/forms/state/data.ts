@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { isMapped, isRequired } from '../fields/field.js'
+import { holds, isMapped, isRequired, type Spec } from '../fields/field.js'
 import type { Shape } from '../schema/shape.js'
 import type { Node } from './node.js'
 
@@ -29,8 +29,11 @@ export function schemaInput (node: Node, shape: Shape | undefined, isOwner = fal
   const { spec } = node
   if (spec.kind === 'collection') return node.children.map((row) => schemaInput(row, shape?.items))
   if (spec.kind === 'group' && !isLeftOut(node) && (isOwner || !spec.schema)) {
-    const entries = mapped(node)
-      .filter(({ key }) => shape?.properties?.has(key) ?? true)
+    // An unmapped field is withheld unless the schema requires it, and could never pass without.
+    const entries = node.children
+      .filter(({ key, spec }) => isMapped(spec)
+        ? shape?.properties?.has(key) ?? true
+        : spec.kind !== 'button' && shape?.properties?.get(key)?.optional === false)
       .map((child) => [child.key, schemaInput(child, shape?.properties?.get(child.key))])
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined))
   }
@@ -45,6 +48,19 @@ export function schemaInput (node: Node, shape: Shape | undefined, isOwner = fal
 
 const isObject = (value: unknown): value is Plain => typeof value === 'object' && value !== null
 const hasNoNewFile = ({ spec, blank }: Node): boolean => spec.type === 'file' && blank
+
+/** Gives what a schema returned, less the unmapped fields. */
+export function withoutUnmapped (spec: Spec, value: unknown): unknown {
+  if (!isObject(value) || !holds(spec, ({ options }) => options.mapped === false)) return value
+  if (spec.kind === 'collection' && Array.isArray(value)) return value.map((row) => withoutUnmapped(spec.row, row))
+  if (spec.kind !== 'group' || Object.getPrototypeOf(value) !== Object.prototype) return value
+  const rest = { ...value }
+  for (const [name, inner] of spec.fields) {
+    if (inner.options.mapped === false) Reflect.deleteProperty(rest, name)
+    else if (name in rest) rest[name] = withoutUnmapped(inner, rest[name])
+  }
+  return rest
+}
 
 /** Writes `data` onto an object. Nested objects and rows are written onto too, so they keep their ids and class. */
 export function writeOnto (target: Plain, node: Node, data: Plain): Plain {

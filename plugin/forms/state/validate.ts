@@ -1,7 +1,7 @@
 import { type GroupSpec, isRequired, type Verdict } from '../fields/field.js'
 import { type Refusal, refuse } from '../messages.js'
 import type { Settings } from '../settings.js'
-import { dataOf, isLeftOut, schemaInput } from './data.js'
+import { dataOf, isLeftOut, schemaInput, withoutUnmapped } from './data.js'
 import { addError, allNodes, childAt, contextOf, hasErrors, type Node, nodeAt } from './node.js'
 
 function brokenConstraint (node: Node, settings: Settings): Refusal | undefined {
@@ -51,7 +51,7 @@ function revealsPassword (message: string, passwords: readonly string[]): boolea
 async function applySchema (owner: Node, { schema }: GroupSpec, settings: Settings): Promise<void> {
   const { value, issues } = await schema!.validate(schemaInput(owner, schema!.shape, true))
   if (!issues) {
-    owner.output = value as Node['output']
+    owner.output = withoutUnmapped(owner.spec, value) as Node['output']
     return
   }
   const nodes = allNodes(owner)

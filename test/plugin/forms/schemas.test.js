@@ -100,6 +100,32 @@ t.test('a text field declared optional reaches a schema that needs a string as t
   t.strictSame((await defineForm({ schema: z.object({ a: z.string() }), fields }).create().submit({})).data, { a: '' })
 })
 
+t.test('an unmapped field reaches a schema that requires it, and stays out of data', async (t) => {
+  const agree = field.checkbox({ mapped: false })
+  const definition = defineForm({
+    schema: z.object({
+      agree: z.literal(true, 'Agree first.'),
+      photo: z.string().optional(),
+      guests: z.array(z.object({ name: z.string(), agree: z.literal(true) }))
+    }),
+    fields: { agree, photo: field.file({ mapped: false }), guests: field.collection(field.group({ agree })) }
+  })
+  const values = { photo: new File(['a'], 'a.png'), guests: [{ name: 'Ann', agree: '1' }] }
+  const form = await definition.create().submit({ ...values, agree: '1' })
+  t.strictSame([form.errors, form.data, form.get('agree')], [{}, { guests: [{ name: 'Ann' }] }, true])
+  t.strictSame((await definition.create().submit(values)).errors, {
+    agree: ['Agree first.'],
+    photo: ['Choose the file a.png again; it could not be kept.']
+  })
+})
+
+t.test('the usual names of a password and its confirmation are guessed to be passwords', async (t) => {
+  const secret = ['newPassword', 'password2', 'passwordRepeat', 'password_again', 'passwordConfirmation', 'passphrase']
+  const schema = z.object(Object.fromEntries([...secret, 'passwordHint'].map((name) => [name, z.string()])))
+  const inputs = elements(defineForm({ name: '', schema }).create().render())
+  t.same(inputs.filter(({ attr }) => attr.type === 'password').map(({ attr }) => attr.name), secret)
+})
+
 t.test('applyTo clears a value that the schema left absent', async (t) => {
   const task = { note: 'old' }
   const form = await defineForm({ schema: z.object({ note: z.string().optional() }) }).create({ initial: task }).submit({ note: '' })
