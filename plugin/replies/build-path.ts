@@ -2,21 +2,20 @@ import { TurboError } from '../errors.js'
 import { describe } from '../streams/stream.js'
 import type { PatternPart } from './route-pattern.js'
 
-type PathValue = string | number | bigint | boolean | { toString (): string } | null | undefined
-
 /**
  * Values for a route's parameters. The rest become the query, and `'#'` is the anchor.
  *
  * @example
  * path('task', { id: 7, tag: ['a', 'b'], '#': 'notes' })  // '/tasks/7?tag=a&tag=b#notes'
  */
-export type PathParams = Readonly<Record<string, PathValue | readonly PathValue[]>>
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a record of any other type refuses an interface
+export type PathParams = Readonly<Record<string, any>>
 
 export function buildPath (route: string, parts: readonly PatternPart[], params: PathParams): string {
   if (typeof params !== 'object' || params === null || Array.isArray(params)) {
     throw new TypeError(`The params of route "${route}" must be an object, such as { id: 7 }; got ${describe(params)}`)
   }
-  const unused = new Map(Object.entries(params))
+  const unused = new Map<string, unknown>(Object.entries(params))
   const take = (name: string): string => {
     const value = unused.get(name)
     unused.delete(name)

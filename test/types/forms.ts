@@ -96,3 +96,6 @@ app.post('/', { config: { allowCrossSite: true } }, async (request, reply) => {
     }
   })
 })
+
+interface TaskParams { id: string }
+Fastify().post<{ Params: TaskParams }>('/tasks/:id', (request, reply) => reply.redirectToRoute('task', request.params))
