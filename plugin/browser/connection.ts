@@ -1,7 +1,9 @@
+import { backoff, sleep } from './backoff.js'
 import { eventStreamReader } from './event-stream.js'
-import { refreshOnce, render } from './refresh.js'
+import { refreshOnce } from './refresh.js'
 import { fetchTicket, openStream } from './ticket.js'
-import { dispatch } from './turbo.js'
+import { dispatch, turbo } from './turbo.js'
+import { keepTypedInput } from './typed-input.js'
 
 /** How many event ids are remembered, to apply none twice. */
 const memory = 10000
@@ -24,8 +26,6 @@ function renewalIn (lifetime: number): number {
   return Math.max(200, (life > 6000 ? life - 5000 : life) * 0.7)
 }
 
-const sleep = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds))
-
 /** A tab's one connection to a hub, kept in step with the source elements on its page. */
 export class Connection {
   readonly #src: string
@@ -46,8 +46,13 @@ export class Connection {
   #skipBefore = 0
   #completeSince = 0
   #lastUpdate = 0
+  /** Whether a refresh has come that no new page has answered. Turbo drops one that comes during a visit. */
+  #owesRefresh = false
 
   #stream: AbortController | undefined
+  /** The last stream's URL, which names the topics that it was allowed. */
+  #url: string | undefined
+  readonly #doubted = new Set<AbortController>()
   #expiresAt = 0
   #opening: AbortController | undefined
   #timer: number | undefined
@@ -72,6 +77,8 @@ export class Connection {
       (isPageRender && fresh.some((source) => !this.#stream || before.has(body(source))))
     this.#sources = sources
     if (isCovered) refreshOnce('lost', false)
+    if (isNewPage) this.#owesRefresh = false
+    if (oldest || !isSame) this.#url = undefined
 
     if (sources.length === 0) {
       this.#close()
@@ -88,11 +95,12 @@ export class Connection {
     this.#show()
   }
 
-  /** Writes into the page how far it has got, so that Turbo's cached copy resumes from there. */
+  /** Writes into the page how far it has got, so that any copy that Turbo caches resumes from there. */
   bookmark (): void {
+    const isTimed = !this.#owesRefresh && this.#lastUpdate < Infinity
     for (const source of this.#sources) {
-      source.setAttribute('cursor', this.#rewind ?? this.#cursor ?? '')
-      source.setAttribute('since', String(Math.max(since(source), this.#lastUpdate + 1)))
+      source.setAttribute('cursor', this.#owesRefresh ? '' : this.#rewind ?? this.#cursor ?? '')
+      source.setAttribute('since', isTimed ? String(Math.max(since(source), this.#lastUpdate + 1)) : '')
       source.setAttribute('exact', '')
     }
   }
@@ -114,7 +122,7 @@ export class Connection {
     this.#seen.clear()
     this.#cursor = source.getAttribute('cursor')
     this.#exact = source.hasAttribute('exact')
-    this.#completeSince = since(source)
+    this.#completeSince = since(source) || Infinity
     this.#skipBefore = this.#exact ? 0 : since(source)
     this.#lastUpdate = this.#failures = 0
     void this.#open()
@@ -123,6 +131,7 @@ export class Connection {
   #close (): void {
     clearTimeout(this.#timer)
     this.#opening?.abort()
+    for (const stream of this.#doubted) if (this.#doubted.delete(stream)) stream.abort()
     this.#stream?.abort()
     this.#stream = this.#opening = undefined
     this.#cursor = this.#rewind ?? this.#cursor
@@ -156,13 +165,17 @@ export class Connection {
       const confirmed = !!cursor && response.headers.get(ticket.cursorHeader) === cursor
       // An open stream covers the gap whatever the hub remembers, given a moment to bring what is on its way. One whose
       // token has run out, as on a laptop that slept, only looks open.
-      const overlaps = this.#stream && Date.now() < this.#expiresAt
+      const overlaps = !!this.#stream && Date.now() < this.#expiresAt
       if (overlaps && (this.#rewind || !confirmed)) await sleep(Math.min(500, ticket.lifetime / 5))
       signal.throwIfAborted()
       clearTimeout(watchdog)
 
-      const lost = !confirmed && !overlaps && (this.#exact || !!this.#stream)
-      this.#stream?.abort()
+      // The cursor has moved on without a topic that was denied and is now granted again.
+      const regained = ticket.url.length > (this.#url?.length ?? Infinity)
+      const lost = regained || (!confirmed && !overlaps && (this.#exact || !!this.#stream))
+      if (this.#stream && overlaps && !confirmed) this.#doubt(this.#stream, ticket.now)
+      else this.#stream?.abort()
+      this.#url = ticket.url
       this.#stream = attempt
       this.#opening = undefined
       this.#cursor = this.#rewind ?? this.#cursor
@@ -187,13 +200,29 @@ export class Connection {
     this.#retry(Date.now() - openedAt > 5000)
   }
 
+  /**
+   * A stream that died without a word looks just like a quiet one. So one that was trusted to cover a gap stays open
+   * until it gives a sign of life, and if it gives none while its token lasts, updates may have been lost.
+   */
+  #doubt (stream: AbortController, now: number): void {
+    const waitingSince = Date.now()
+    const timer = setTimeout(() => stream.abort(), this.#expiresAt - waitingSince + 2000)
+    this.#doubted.add(stream)
+    stream.signal.onabort = () => {
+      clearTimeout(timer)
+      if (!this.#doubted.delete(stream)) return
+      this.#completeSince = now + Date.now() - waitingSince
+      refreshOnce('lost', true)
+    }
+  }
+
   async #read (response: Response, stream: AbortController): Promise<void> {
     // Later than this, an update that seems old is more likely from a process whose clock is behind.
     const replayingUntil = Date.now() + 1000
     const feed = eventStreamReader((id, data) => {
       this.#beforeEvent()
-      if (this.#stream !== stream) return
-      if (id) this.#cursor = id
+      if (stream.signal.aborted) return
+      if (id && this.#stream === stream) this.#cursor = id
       if (data === undefined || this.#seen.has(id!)) return
       if (id) this.#seen.add(id)
       if (this.#seen.size > memory) this.#seen.delete(this.#seen.values().next().value!)
@@ -201,10 +230,27 @@ export class Connection {
       // An external hub replays from the last update that this app process knew of, which may be older than the page.
       if (Date.now() < replayingUntil && timeOf(id) < this.#skipBefore) return
       this.#lastUpdate = Math.max(this.#lastUpdate, timeOf(id) || Infinity)
-      render(data)
+      this.#apply(data)
     })
+
     const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader()
-    for (let chunk; !(chunk = await reader.read()).done;) feed(chunk.value)
+    for (;;) {
+      const { done, value = '' } = await reader.read()
+      feed(value)
+      if (this.#doubted.delete(stream) || done) return
+      this.#beforeEvent()
+      this.bookmark()
+    }
+  }
+
+  /** Anything but streams, such as an API's JSON on the same topic, is not for the page. */
+  #apply (data: string): void {
+    if (!/^\s*(<!--[^]*?-->\s*)?<turbo-stream/i.test(data)) return
+    if (data.includes('action="refresh"')) {
+      this.#owesRefresh = true
+      keepTypedInput()
+    }
+    turbo().renderStreamMessage(data)
   }
 
   #retry (wasHealthy: boolean): void {
@@ -213,8 +259,7 @@ export class Connection {
     this.#show()
     if (this.#opening) return
     clearTimeout(this.#timer)
-    const wait = Math.min(400 * 2 ** this.#failures++, 15000)
-    this.#timer = setTimeout(() => void this.#open(), wait * (0.25 + Math.random() * 0.75))
+    this.#timer = setTimeout(() => void this.#open(), backoff(this.#failures++))
   }
 
   #show (): void {

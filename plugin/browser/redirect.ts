@@ -1,17 +1,13 @@
-// Both listeners go through events, so it does not matter whether Turbo loads before or after them.
+import { turbo } from './turbo.js'
 
-interface Turbo {
-  cache: { clear (): void }
-  visit (url: string, options: object): void
-}
+// Both listeners go through events, so it does not matter whether Turbo loads before or after them.
 
 function redirect (stream: Element): void {
   const url = new URL(stream.getAttribute('url')!, document.baseURI)
   if (!/^https?:$/.test(url.protocol)) return
-  const { Turbo } = window as unknown as { Turbo: Turbo }
   // As after a form's own redirect: no page from before the change is shown as a preview.
-  Turbo.cache.clear()
-  Turbo.visit(url.href, { action: url.href === location.href ? 'replace' : 'advance', shouldCacheSnapshot: false })
+  turbo().cache.clear()
+  turbo().visit(url.href, { action: url.href === location.href ? 'replace' : 'advance', shouldCacheSnapshot: false })
 }
 
 // reply.turboRedirect()
@@ -27,5 +23,3 @@ addEventListener('turbo:frame-missing', (event) => {
   event.preventDefault()
   visit(response)
 })
-
-export {}

@@ -40,6 +40,19 @@ function noteChange (): void {
   timer = setTimeout(takeInChanges)
 }
 
+/** Turbo keeps a permanent element as it is, and a source in one would keep a list that the app no longer takes. */
+function renewPermanentSources (newBody: Element): void {
+  const within = (element: Element | null): Element[] =>
+    element?.matches(name) ? [element] : [...element?.querySelectorAll(name) ?? []]
+  for (const kept of document.querySelectorAll('[id][data-turbo-permanent]')) {
+    const renewed = within(newBody.querySelector(`#${CSS.escape(kept.id)}`))
+    for (const [index, source] of within(kept).entries()) {
+      if (source.hasAttribute('connected')) continue
+      for (const { name, value } of renewed[index]?.attributes ?? []) source.setAttribute(name, value)
+    }
+  }
+}
+
 if (!customElements.get(name)) {
   customElements.define(name, class extends HTMLElement {
     static observedAttributes = ['signed']
@@ -61,10 +74,11 @@ if (!customElements.get(name)) {
 
   addEventListener('turbo:before-render', (event) => {
     // Marked as the page is swapped, since the render may wait for the head's new styles first.
-    const { detail } = event as CustomEvent<{ render (...bodies: Element[]): unknown }>
+    const { detail } = event as CustomEvent<{ newBody: Element, render (...bodies: Element[]): unknown }>
     const { render } = detail
     detail.render = (...bodies) => {
       isPageRender = true
+      renewPermanentSources(detail.newBody)
       noteChange()
       return render(...bodies)
     }

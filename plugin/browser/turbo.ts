@@ -1,5 +1,7 @@
 interface Turbo {
   renderStreamMessage (markup: string): void
+  visit (url: string, options: object): void
+  cache: { clear (): void }
   navigator: { currentVisit?: object }
   session: { recentRequests: Set<string> }
 }

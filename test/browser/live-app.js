@@ -6,7 +6,7 @@ import { freePort } from '../support/hub.js'
 const templates = {
   'page.eta': `<!doctype html><html><head><title>Live</title><%~ turboScripts() %><%~ turboMeta({ prefetch: false, refreshMethod: 'morph' }) %></head><body>
     <% for (const topic of it.topics) { %><%~ turboStreamFrom(topic) %><% } %>
-    <h1><%= it.topics.join('+') %></h1>
+    <%~ it.extra ? include('extra') : '' %><h1><%= it.topics.join('+') %></h1>
     <ul id="list"><% for (const item of it.items) { %><li><%= item %></li><% } %></ul>
     <form id="form" method="post" action="/say"><input name="text"><textarea name="note"></textarea>
       <input type="checkbox" name="flag"><select name="pick"><option>x<option>y</select><button>Say</button>
@@ -23,7 +23,7 @@ const userOf = ({ headers }) => /user=(\w+)/.exec(headers.cookie)?.[1]
  * An app whose pages list what was said on their topics. The items have no ids, so one that is applied twice shows.
  * It can be stopped and started again on the same port, with what was said.
  */
-export async function liveApp (t, { said = [], setUp, ...options } = {}) {
+export async function liveApp (t, { said = [], setUp, extra, ...options } = {}) {
   const port = await freePort()
   const site = { said, requests: [], origin: `http://127.0.0.1:${port}`, afterRead: undefined }
   site.count = (pattern) => site.requests.filter((line) => pattern.test(line)).length
@@ -34,7 +34,7 @@ export async function liveApp (t, { said = [], setUp, ...options } = {}) {
   }
 
   site.start = async () => {
-    const app = site.app = await turboApp(t, { templates, identify: userOf, ...options })
+    const app = site.app = await turboApp(t, { templates: { ...templates, 'extra.eta': extra ?? '' }, identify: userOf, ...options })
     app.addHook('onRequest', async (request, reply) => {
       site.requests.push(`${request.method} ${request.url}`)
       if (site.fail?.(request)) await reply.code(site.fail(request)).send()
@@ -45,13 +45,18 @@ export async function liveApp (t, { said = [], setUp, ...options } = {}) {
         const topics = (request.query.topics ?? 'a').split(',').filter(Boolean)
         const items = said.filter(({ topic }) => topics.includes(topic)).map(({ text }) => text)
         await site.afterRead?.()
-        return reply.view('page', { topics, items })
+        return reply.view('page', { topics, items, extra })
       })
       scope.get('/frame', async (_request, reply) => {
         await site.afterRead?.()
         return reply.view('frame')
       })
       scope.post('/', (request, reply) => reply.broadcast('a', stream.refresh({ method: 'morph' })).redirect('/'))
+      scope.post('/refresh', async (_request, reply) => {
+        said.push({ topic: 'a', text: 'theirs' })
+        await app.turbo.broadcast('a', stream.refresh())
+        return reply.broadcast('a', stream.refresh()).turboStream([])
+      })
       scope.post('/say', (request, reply) => site.say('a', request.body.text, reply, { toOthers: true }).turboStream([]))
     })
     await listen(app, port)
