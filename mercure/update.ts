@@ -124,7 +124,7 @@ function textOf (data: unknown): string {
   } catch (cause) {
     throw invalid(`The data of an update cannot be turned into JSON: ${(cause as Error).message}`, 'Give a string or plain data')
   }
-  // A promise, a Map or a markup object would arrive as "{}".
+  // A promise or a Map would arrive as "{}".
   const kind = (data as object | null)?.constructor?.name ?? 'Object'
   if (text === undefined || (text === '{}' && kind !== 'Object')) {
     throw invalid(`The data of an update is a ${kind}, which JSON cannot hold`, 'Give a string or plain data')

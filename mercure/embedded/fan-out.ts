@@ -1,12 +1,11 @@
 import { newEventId } from '../event-id.js'
-import type { TopicTest } from '../matching/matcher.js'
 import type { Outcome } from '../publish-channel.js'
 import { longestTimer } from '../settings.js'
 import { Batch } from './batch.js'
 import { encodeEvent, type EventFields } from './event.js'
 import { History } from './history.js'
 import type { EmbeddedSettings } from './options.js'
-import { SubscriberIndex } from './subscriber-index.js'
+import { type Compiled, SubscriberIndex } from './subscriber-index.js'
 import type { Subscriber } from './subscriber.js'
 
 /** How long a replay may hold the event loop, in milliseconds, and how much it writes at a time. */
@@ -57,7 +56,7 @@ export class FanOut {
   }
 
   /** Sends a subscriber all that follows the event numbered `after`, until `expiresAt`. */
-  add (subscriber: Subscriber, tests: TopicTest[], after: number, expiresAt: number | undefined): void {
+  add (subscriber: Subscriber, tests: Compiled[], after: number, expiresAt: number | undefined): void {
     this.index.add(subscriber, tests)
     this.#watch(subscriber)
     if (expiresAt !== undefined) this.#endAt(subscriber, expiresAt)
@@ -82,7 +81,7 @@ export class FanOut {
   }
 
   /** Reads the history at the subscriber's own pace, so a replay holds no memory and meets live events with no gap. */
-  #replay (subscriber: Subscriber, tests: TopicTest[], after: number): void {
+  #replay (subscriber: Subscriber, tests: Compiled[], after: number): void {
     if (subscriber.gone) return
     subscriber.replaying = true
     const until = performance.now() + replaySlice.time
@@ -91,7 +90,7 @@ export class FanOut {
     while (after < this.history.newest && size < replaySlice.bytes && performance.now() < until) {
       const event = this.history.at(++after)
       if (event === undefined) return this.#cutOff(subscriber, 'the history moved on before it had been replayed')
-      if (!event.topics.some((topic) => tests.some((test) => test(topic))) || !subscriber.mayRead(event)) continue
+      if (!event.topics.some((topic) => tests.some(({ test }) => test(topic))) || !subscriber.mayRead(event)) continue
       pieces.push(event.bytes)
       size += event.bytes.length
     }

@@ -32,10 +32,7 @@ export async function serveSubscribe (exchange: Exchange, hub: HubState): Promis
   if (fanOut.index.all.size >= limits.subscribers) {
     throw new Refusal(429, `The hub has reached its limit (limits.subscribers) of ${limits.subscribers} subscribers`)
   }
-  if (fanOut.index.patternCountWith(matchers) > limits.patterns) {
-    throw new Refusal(429, `The hub has reached its limit (limits.patterns) of ${limits.patterns} different patterns`)
-  }
-  const tests = orBadRequest(() => fanOut.index.compile(matchers))
+  const tests = orBadRequest(() => fanOut.index.compile(matchers, limits.patterns))
   // The client may have left while its token was checked, and then no close event is still to come.
   if (hasLeft(exchange)) return
 

@@ -1,15 +1,54 @@
 import { createRequire } from 'node:module'
 import type * as Re2 from 're2js'
 
-// A match costs at most the size of the program for each character, and `{1000}` makes a short pattern a long one.
-const maxProgramSize = 20000
+/** The most that one expression may cost. An ordinary URI Template's costs under 100. */
+const maxCost = 5000
+
+/** Hears what an expression is about to cost, and may refuse it by throwing. */
+export type Spend = (cost: number) => void
 
 let re2: typeof Re2 | undefined
 
 /** Compiles a test of whole strings that takes linear time, whoever wrote the expression. */
-export function linearRegExp (source: string): (text: string) => boolean {
+export function linearRegExp (source: string, spend?: Spend): (text: string) => boolean {
+  const cost = costOf(source)
+  if (cost > maxCost) throw new SyntaxError('it repeats too much')
+  spend?.(cost)
   re2 ??= createRequire(import.meta.url)('re2js') as typeof Re2
   const compiled = re2.RE2JS.compile(source)
-  if (compiled.programSize() > maxProgramSize) throw new SyntaxError('it repeats too much')
   return (text) => compiled.matches(text)
+}
+
+const piece = /\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]?|\{(\d+)(?:,(\d*))?\}|\\[pPx]\{[^}]*\}|\\.|./gs
+
+/**
+ * About how long an expression is with its repeats written out. Time and memory go by that, and `{1000}` makes a short
+ * expression take seconds just to compile, so it is worked out beforehand.
+ */
+function costOf (source: string): number {
+  const outer: number[] = []
+  let total = 0
+  let last = 0
+  for (const { 0: text, 1: least, 2: most, index } of source.matchAll(piece)) {
+    // RE2 has these and JavaScript does not, and they would hide what a repeat applies to.
+    if (text === '\\Q' || (text === '(' && /^\(\?[^:<]/.test(source.slice(index, index + 3)))) {
+      throw new SyntaxError('it has a flag, a look-ahead or \\Q')
+    } else if (least !== undefined) {
+      const repeated = last * Math.max(1, Number(least), Number(most ?? 0))
+      total += repeated - last
+      last = repeated
+    } else if (text === '(') {
+      outer.push(total)
+      total = 0
+    } else if (text === ')' && outer.length > 0) {
+      last = total
+      total += outer.pop()!
+    } else {
+      // A Unicode class is a table of hundreds of ranges.
+      const cost = 1 + (text.length >> 4) + 200 * (text.match(/\\p/gi)?.length ?? 0)
+      total += cost
+      if (!'?*+'.includes(text)) last = cost
+    }
+  }
+  return outer.reduce((sum, part) => sum + part, total)
 }

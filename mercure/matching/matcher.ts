@@ -1,6 +1,6 @@
 import { MercureError } from '../errors.js'
 import { quote } from '../topics.js'
-import { linearRegExp } from './linear-regexp.js'
+import { linearRegExp, type Spend } from './linear-regexp.js'
 import { parseTemplate, templateSource } from './uri-template.js'
 import { compileUrlPattern } from './url-pattern.js'
 
@@ -18,28 +18,28 @@ export const isExact = ({ type, value }: Matcher): boolean => type === 'exact' &
 export const matcherKey = ({ type, value }: Matcher): string => `${type} ${value}`
 
 /** Compiles a matcher into a test that takes linear time. Relative URL Patterns and topics resolve against `base`. */
-export function compileMatcher ({ type, value }: Matcher, base: URL): TopicTest {
+export function compileMatcher ({ type, value }: Matcher, base: URL, spend?: Spend): TopicTest {
   if (value === '*') return () => true
   if (type === 'exact') return (topic) => topic === value
   try {
-    return type === 'template' ? templateTest(value) : urlPatternTest(value, base)
+    return type === 'template' ? templateTest(value, spend) : urlPatternTest(value, base, spend)
   } catch (cause) {
     const kind = type === 'template' ? 'URI Template' : 'URL Pattern'
     throw new MercureError('MERCURE_INVALID_TOPIC', `The ${kind} ${quote(value)} cannot be used: ${(cause as Error).message.slice(0, 200)}`, { cause })
   }
 }
 
-function templateTest (value: string): TopicTest {
-  const test = linearRegExp(templateSource(parseTemplate(value)!))
+function templateTest (value: string, spend?: Spend): TopicTest {
   const prefix = value.slice(0, value.indexOf('{'))
-  return (topic) => topic === value || (topic.startsWith(prefix) && test(topic))
+  const test = linearRegExp(templateSource(parseTemplate(value.slice(prefix.length))!), spend)
+  return (topic) => topic === value || (topic.startsWith(prefix) && test(topic.slice(prefix.length)))
 }
 
 // One topic meets many patterns in a row, and is parsed once for them all.
 let last: { topic: string, base: URL, url: URL | undefined } | undefined
 
-function urlPatternTest (value: string, base: URL): TopicTest {
-  const test = compileUrlPattern(value, base)
+function urlPatternTest (value: string, base: URL, spend?: Spend): TopicTest {
+  const test = compileUrlPattern(value, base, spend)
   return (topic) => {
     if (last?.topic !== topic || last.base !== base) {
       last = { topic, base, url: URL.canParse(topic, base.href) ? new URL(topic, base) : undefined }

@@ -1,4 +1,4 @@
-import { linearRegExp } from './linear-regexp.js'
+import { linearRegExp, type Spend } from './linear-regexp.js'
 import type { Token } from './pattern-tokens.js'
 import { escapeRegExp } from './uri-template.js'
 
@@ -12,7 +12,8 @@ export interface ComponentRules {
 /** Compiles one component of a URL Pattern, such as its path, into a test that takes linear time. */
 export function compileComponent (
   tokens: Token[],
-  { delimiter, canonical }: ComponentRules
+  { delimiter, canonical }: ComponentRules,
+  spend?: Spend
 ): (text: string) => boolean {
   if (tokens.length === 1 && tokens[0]!.type === 'asterisk') return () => true
   if (tokens.every(isText)) {
@@ -72,7 +73,7 @@ export function compileComponent (
       throw new SyntaxError(`${tokens[index]!.text} is out of place`)
     }
   }
-  return linearRegExp(source + literal(fixed))
+  return linearRegExp(source + literal(fixed), spend)
 }
 
 const isText = ({ type }: Token): boolean => type === 'char' || type === 'escaped'

@@ -38,7 +38,7 @@ function parseExpression (text: string): Expression | undefined {
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
 
 // Written so that RE2 and JavaScript's `v` flag, which URL Patterns use, both read them the same way.
-const escaped = '%[0-9A-Fa-f]{2}'
+const escaped = '%[0-9A-Fa-f][0-9A-Fa-f]'
 const unreserved = `(?:[\\w.~\\-]|${escaped})`
 const unreservedOrComma = `(?:[\\w.~,\\-]|${escaped})`
 const reserved = `(?:[\\w.~:\\/?#\\[\\]@!$&'\\(\\)*+,;=\\-]|${escaped})`
@@ -55,7 +55,7 @@ export function expressionSource ({ operator, variables }: Expression, lead?: st
   const items = variables.map(({ name, explode, maxLength }) => {
     const plain = maxLength !== undefined || explode ? unreserved : unreservedOrComma
     const value = (operator === '+' || operator === '#' ? reserved : plain) +
-      (maxLength === undefined ? '*' : `{0,${Math.min(maxLength, 1000)}}`)
+      (maxLength === undefined ? '*' : `{0,${Math.min(maxLength, 255)}}`)
     const item = !named ? value : escapeRegExp(name) + (operator === ';' ? `(?:=${value})?` : `=${value}`)
     return explode ? `${item}(?:${separator}${item})*` : item
   })

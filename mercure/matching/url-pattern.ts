@@ -1,3 +1,4 @@
+import type { Spend } from './linear-regexp.js'
 import { compileComponent } from './pattern-component.js'
 import { componentNames, type Components, splitPattern } from './pattern-split.js'
 import { type Token, tokenize } from './pattern-tokens.js'
@@ -36,13 +37,10 @@ const canonical = {
 
 const opaquePath = (value: string): string => value.replace(/[^ -~]+/g, encodeURIComponent)
 
-function isSpecial (protocol: Token[]): boolean {
-  const test = compileComponent(protocol, { canonical: canonical.protocol })
-  return Object.keys(defaultPorts).some(test)
-}
-
 /** Compiles a URL Pattern, which may be relative to `base`. An invalid one throws. */
-export function compileUrlPattern (pattern: string, base: URL): (url: URL) => boolean {
+export function compileUrlPattern (pattern: string, base: URL, spend?: Spend): (url: URL) => boolean {
+  const isSpecial = (protocol: Token[]): boolean =>
+    Object.keys(defaultPorts).some(compileComponent(protocol, { canonical: canonical.protocol }, spend))
   const components = splitPattern(tokenize(pattern), isSpecial)
   if (components.protocol === undefined) inherit(components, base)
   if (written(components.port) === defaultPorts[written(components.protocol)]) components.port = []
@@ -53,7 +51,7 @@ export function compileUrlPattern (pattern: string, base: URL): (url: URL) => bo
     if (tokens === undefined) return []
     const test = compileComponent(tokens, name === 'pathname'
       ? special ? { delimiter: '/', canonical: canonical.pathname } : { canonical: opaquePath }
-      : { delimiter: name === 'hostname' ? '.' : undefined, canonical: canonical[name] })
+      : { delimiter: name === 'hostname' ? '.' : undefined, canonical: canonical[name] }, spend)
     if (name === 'protocol') return (url: URL) => test(url.protocol.slice(0, -1))
     if (name === 'search' || name === 'hash') return (url: URL) => test(url[name].slice(1))
     return (url: URL) => test(url[name])

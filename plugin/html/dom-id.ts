@@ -1,8 +1,9 @@
 type Key = string | number | bigint | { toString (): string }
 
-/** Anything with an `id`. One without is a record that is not saved yet. */
+/** Anything with an `id`, or MongoDB's `_id`. One without is a record that is not saved yet. */
 export interface Identified {
   readonly id?: Key | null
+  readonly _id?: Key | null
 }
 
 /**
@@ -29,7 +30,7 @@ function keyOf (record: Identified | Key | null | undefined): Key | null | undef
   if (typeof record !== 'object' || record === null) return record
   // Key objects, such as MongoDB's ObjectId, print themselves.
   if ('toHexString' in record) return record
-  return (record as Identified).id
+  return (record as Identified).id ?? (record as Identified)._id
 }
 
 function kindOf (record: Identified): string {

@@ -11,6 +11,11 @@ export class Html {
   toString (): string {
     return this.#markup
   }
+
+  /** Fastify would otherwise send markup that a handler returns as `{}`. */
+  toJSON (): never {
+    throw new TypeError("Markup is not JSON; use String(markup), as in reply.type('text/html').send(String(markup))")
+  }
 }
 
 /** What can stand in an {@link html} template. `null`, `undefined` and `false` give nothing. */

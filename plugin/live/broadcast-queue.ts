@@ -41,8 +41,9 @@ export class BroadcastQueue {
   readonly #settings: QueueSettings
   readonly #onFailure: OnFailure
   readonly #outbox: Outbox
-  readonly #lanes = new Map<string, { entries: Entry[], done: Promise<void> }>()
+  readonly #lanes = new Map<string, { entries: Entry[], newest: Entry }>()
   #size = 0
+  #closing = false
 
   constructor (hub: HubLike, settings: QueueSettings, onFailure: OnFailure) {
     this.#hub = hub
@@ -77,21 +78,23 @@ export class BroadcastQueue {
         hint: 'Check the hub; for bulk work use withoutBroadcasts(), or raise broadcasts.maxQueued'
       }))
     } else if (lane) {
-      lane.entries.push(entry)
+      lane.entries.push(lane.newest = entry)
     } else {
       const entries = [entry]
-      this.#lanes.set(topic, { entries, done: Promise.resolve().then(() => this.#work(topic, entries)) })
+      this.#lanes.set(topic, { entries, newest: entry })
+      queueMicrotask(() => void this.#work(topic, entries))
     }
     return entry.published
   }
 
-  /** Resolves when every broadcast has been published or reported. */
+  /** Resolves when every broadcast so far has been published or reported. Later ones cannot keep it waiting. */
   async flush (): Promise<void> {
-    while (this.#lanes.size > 0) await Promise.all([...this.#lanes.values()].map(({ done }) => done))
+    await Promise.allSettled([...this.#lanes.values()].map(({ newest }) => newest.published))
   }
 
   /** Flushes, but reports whatever still waits after `patience` milliseconds. */
   async close (patience: number): Promise<void> {
+    this.#closing = true
     const timer = setTimeout(() => this.#outbox.stop(), patience)
     await this.flush()
     clearTimeout(timer)
@@ -100,7 +103,7 @@ export class BroadcastQueue {
   async #work (topic: string, entries: Entry[]): Promise<void> {
     for (let first; (first = entries[0]);) {
       const wait = first.plainRefresh ? first.queuedAt + this.#settings.debounce - performance.now() : 0
-      if (wait > 0) await sleep(wait)
+      if (wait > 0 && !this.#closing) await sleep(wait)
       try {
         if (typeof first.data !== 'string') first.data = await this.#rendered(first.data)
       } catch (error) {

@@ -37,7 +37,8 @@ export function afterReply (reply: FastifyReply, callback: (failure: string | un
     else timer = setTimeout(watch, 10, giveUpAt)
   }
 
-  raw.once('finish', settle)
+  // HTTP/1.1 says when the reply is complete, so a client that is slow to read it holds nothing up.
+  raw.once('prefinish', settle).once('finish', settle)
   if (raw.destroyed || reply.request.raw.socket?.destroyed) watch()
   else raw.once('close', () => watch())
 }

@@ -81,7 +81,8 @@ export function defineResource<Item> (
 }
 
 function savedId (name: string, record: unknown): string {
-  if ((record as Identified | undefined)?.id != null) return domId(name, record as Identified)
+  const id = domId(name, record as Identified)
+  if (id !== domId(name)) return id
   throw new TypeError(`This ${name} has no id; give resource() an id option if its key has another name`)
 }
 

@@ -43,6 +43,11 @@ export function streamSourceHelper ({ hubs, settings, tokenPath, log }: SourceCo
   const pages = new WeakMap<FastifyReply, Page>()
   let warned = false
 
+  function warnOfLastingGrant (reason: string, fix: string): void {
+    if (!warned) log.warn(`turboStreamFrom() ${reason}, so that page keeps getting private updates for live.maxAge (${settings.maxAge} s), even after a logout. ${fix}`)
+    warned = true
+  }
+
   function pageOf (reply: FastifyReply): Page {
     if (!pages.has(reply)) pages.set(reply, { topics: new Map(), unsigned: new Map() })
     return pages.get(reply)!
@@ -50,8 +55,7 @@ export function streamSourceHelper ({ hubs, settings, tokenPath, log }: SourceCo
 
   function signedForVisitor (reply: FastifyReply | undefined, sign: Sign): string {
     if (settings.identify === undefined) {
-      if (!warned) log.warn(`turboStreamFrom() is in use with no identify option, so a page keeps getting private updates for live.maxAge (${settings.maxAge} s), even after logout. Give identify: (request) => the signed-in user's id.`)
-      warned = true
+      warnOfLastingGrant('is in use with no identify option', "If visitors sign in, give identify: (request) => the user's id.")
       return sign(undefined)
     }
     if (reply === undefined) {
@@ -63,9 +67,15 @@ export function streamSourceHelper ({ hubs, settings, tokenPath, log }: SourceCo
       page.user = { id: settings.identify(reply.request) }
       signLater(reply, page)
     }
-    if (!(page.user.id instanceof Promise)) return sign(page.user.id)
+    const signFor: Sign = (user) => {
+      if (user === undefined) {
+        warnOfLastingGrant('was rendered where identify() finds nobody', 'That suits a page for guests; otherwise check what identify() reads.')
+      }
+      return sign(user)
+    }
+    if (!(page.user.id instanceof Promise)) return signFor(page.user.id)
     const placeholder = `unsigned-${randomUUID()}`
-    page.unsigned.set(placeholder, sign)
+    page.unsigned.set(placeholder, signFor)
     return placeholder
   }
 

@@ -44,7 +44,10 @@ export function tokenRoute (url: string, hubs: Hubs, settings: LiveSettings): Ro
     const mayRead = async (topic: Topic): Promise<boolean> => {
       const key = topicName(topic)
       if (settings.authorize === undefined) return true
-      if (!answers.has(key)) answers.set(key, Boolean(await settings.authorize(request, topic)))
+      if (!answers.has(key)) {
+        answers.set(key, Boolean(await settings.authorize(request, topic)))
+        if (!answers.get(key)) request.log.info({ topic: key }, 'live.authorize denied a topic')
+      }
       return answers.get(key)!
     }
 

@@ -122,7 +122,7 @@ export function registerReplies (
     return this
   })
   fastify.decorateRequest('turbo', { getter () { return turboRequest(this) } })
-  fastify.decorateReply('turboStream', function (streams) { return sendStreams(this, streams, render) })
+  fastify.decorateReply('turboStream', function (...streams) { return sendStreams(this, streams, render) })
   fastify.decorateReply('turboRedirect', function (url) { return turboRedirect(this, url) })
   fastify.decorateReply('takeOverFrame', function () { return takeOverFrame(this) })
   fastify.decorateReply('redirectToRoute', function (name, params) {

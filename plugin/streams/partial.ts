@@ -8,6 +8,10 @@ export class Partial {
     this.data = data
   }
 
+  toJSON (): never {
+    throw new TypeError('A partial is not JSON; put it in a stream, or answer with reply.view(name, data)')
+  }
+
   toString (): never {
     throw new TypeError(`partial('${this.name}') is the whole content of a stream, and cannot stand inside other markup; include() it from a template`)
   }

@@ -46,6 +46,11 @@ export class TurboStream {
     this.attributes = attributes
     this.content = content
   }
+
+  /** Fastify would otherwise send a stream that a handler returns as its fields, a partial's data among them. */
+  toJSON (): never {
+    throw new TypeError('A stream is not JSON; send it with reply.turboStream(streams), or get its markup from renderStreams()')
+  }
 }
 
 export interface FlashesOptions {

@@ -114,5 +114,8 @@ t.test('patterns that make a backtracking engine hang are answered', async (t) =
   t.equal(compileMatcher({ type: 'urlpattern', value: '/((?:a+)+)b' }, base)(long), false)
   t.equal(compileMatcher({ type: 'urlpattern', value: `${'{*a}'.repeat(200)}://host/` }, base)(long), false)
   t.equal(compileMatcher(v0.matcher(`/${'{x}a'.repeat(40)}b`), base)(long), false)
-  t.match(attempt(() => compileMatcher({ type: 'urlpattern', value: `/${'(a{1000})'.repeat(30)}` }, base)), { message: /repeats too much/ })
+  const costly = ['(a{1000})'.repeat(6), '((?:abcdef){0,999})', '((?:(?:abcdef){30}){30})', `(${'\\pL'.repeat(30)})`, '((?:abcdef)(?i){999})']
+  for (const value of costly) t.match(attempt(() => compileMatcher({ type: 'urlpattern', value }, base)), { message: /repeats too much|a flag/ }, value)
+  const uuid = compileMatcher({ type: 'urlpattern', value: '/:id([\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12})' }, base)
+  t.equal(uuid('/0198a3c2-1f07-71d9-91eb-4b5a4cc8936d'), true)
 })

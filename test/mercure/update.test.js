@@ -44,7 +44,7 @@ const mistakes = [
     .map((name) => [() => new Update(name), /reserved/]),
   [() => new Update('a', circular), /cannot be turned into JSON/],
   [() => new Update('a', Promise.resolve()), /is a Promise/],
-  [() => new Update('a', html`<b>`), /is a Html/],
+  [() => new Update('a', html`<b>`), /String\(markup\)/],
   [() => new Update('a', () => {}), /is a Function/],
   [() => new Update('a', Buffer.from('x')), /not bytes/],
   [() => new Update('a', '', { id: '#1' }), /reserved/],

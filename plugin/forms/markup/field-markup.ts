@@ -187,19 +187,16 @@ export class FieldMarkup {
     if (type === 'hidden') return element('input', withAttr({ ...base, value: shown[0] }, node, options))
 
     const { focus } = this.#drawing
-    const attributes = {
-      ...withAttr({
-        ...base,
-        value: look.element === 'input' && type !== 'file' && shown[0],
-        // HTML allows none on a control that always has a value, and on a set of checkboxes it would demand them all.
-        required: field.required && type !== 'range' && type !== 'color' && !(look.options && type === 'checkbox'),
-        ...look.attributes,
-        'aria-invalid': field.invalid && 'true',
-        ...this.#description(node, options)
-      }, node, options),
-      // The first error counts for more than the place that the app chose for an empty form.
-      ...focus && { autofocus: focus === node }
-    }
+    // Object.assign, because V8 is slow to add properties to a spread copy, and this runs for every control.
+    const own = withAttr(Object.assign(base, {
+      value: look.element === 'input' && type !== 'file' && shown[0],
+      // HTML allows none on a control that always has a value, and on a set of checkboxes it would demand them all.
+      required: field.required && type !== 'range' && type !== 'color' && !(look.options && type === 'checkbox')
+    }, look.attributes, {
+      'aria-invalid': field.invalid && 'true'
+    }, this.#description(node, options)), node, options)
+    // The first error counts for more than the place that the app chose for an empty form.
+    const attributes: Attributes = focus ? Object.assign({}, own, { autofocus: focus === node }) : own
     if (look.element === 'choices') return choiceInputs(look.options!, shown, { field, attributes }, this.#theme)
 
     // A parser drops the first line break of a textarea, so it gets one to drop.

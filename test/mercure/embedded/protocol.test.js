@@ -166,6 +166,15 @@ for (const protocol of protocols) {
   })
 }
 
+t.test('costly patterns count for more, and one subscription cannot bring many', async (t) => {
+  const { url } = await embeddedHub(t, { protocol: '1.0', limits: { patterns: 250 } })
+  const ask = (from, count) => subscribe(t, `${url}?${Array.from({ length: count }, (_, index) => `match_urlpattern=/${from + index}/(a{990})`).join('&')}`)
+  t.match(await ask(0, 21), { status: 400, text: /200 ordinary patterns/ })
+  t.equal((await ask(0, 20)).status, 200)
+  t.equal((await ask(0, 20)).status, 200, 'patterns that the hub has already cost nothing')
+  t.match(await ask(20, 6), { status: 429, text: /limits\.patterns/ })
+})
+
 t.test('subscriptions are off unless asked for', async (t) => {
   const { hub, url } = await embeddedHub(t)
   t.equal((await fetch(`${url}/subscriptions`)).status, 404)

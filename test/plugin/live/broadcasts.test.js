@@ -215,6 +215,25 @@ t.test('close() drains the queue, and reports what a dead hub never took', async
   t.strictSame(dead.failures.map(({ error }) => error.code), ['MERCURE_CLOSED', 'MERCURE_CLOSED'])
 })
 
+t.test('close() ends while refreshes keep coming', async (t) => {
+  for (const mercure of [new MockHub(), undefined]) {
+    const { app, broadcast } = await mockApp(t, { mercure })
+    let count = 0
+    const ticker = setInterval(() => broadcast(['t', count++ % 5], stream.refresh()), 5)
+    await until(() => count > 10)
+    await t.resolves(app.close())
+    clearInterval(ticker)
+  }
+})
+
+t.test('a client that does not read its reply holds up no broadcast', async (t) => {
+  const { app, hub } = await mockApp(t)
+  app.post('/', (_request, reply) => reply.broadcast('t', remove(1)).send(Buffer.alloc(50e6)))
+  const response = await fetch(await listen(app), { method: 'POST' })
+  t.ok(await until(() => hub.updates.length === 1))
+  await response.body.cancel()
+})
+
 t.test('createHelpers() broadcasts with no Fastify', async (t) => {
   const hub = new MockHub()
   const { broadcast, hub: getHub } = createHelpers({ views: folder(t, { 'row.eta': "<%= it.n %> <%= mercure('a') %>" }), hub })

@@ -49,10 +49,11 @@ for (const [kind, identify] of [['plain', ({ headers }) => headers.user], ['asyn
 
 t.test('the app is asked about each topic at each renewal', async (t) => {
   const allowed = new Set([1, 2])
-  const { render, trade } = await liveApp(t, { live: { authorize: async (_request, [, id]) => allowed.has(id) } })
+  const { app, render, trade } = await liveApp(t, { live: { authorize: async (_request, [, id]) => allowed.has(id) } })
   const list = await render([['board', 1], ['board', 2]], 'ann')
   allowed.delete(1)
   t.strictSame((await trade([list], 'ann')).claims.mercure.subscribe, ['board/2'])
+  t.match(app.logs.find(({ topic }) => topic), { topic: 'board/1', msg: /denied/ })
   allowed.clear()
   t.match(await trade([list], 'ann'), { status: 403, verdicts: ['denied'] })
 })
@@ -81,6 +82,17 @@ t.test('without identify it warns once', async (t) => {
   const { app, render, trade } = await liveApp(t, { identify: undefined })
   t.match(await trade([await render(['a']), await render(['b'])]), { status: 200 })
   t.match(app.logs.filter(({ level }) => level === 40), { length: 1, 0: { msg: /no identify option/ } })
+})
+
+t.test('it warns once when identify finds nobody for a private source', async (t) => {
+  const { app, render } = await liveApp(t)
+  const warnings = () => app.logs.filter(({ level }) => level === 40)
+  await render(['a'], 'ann')
+  await render(['a', { public: true }])
+  t.strictSame(warnings(), [])
+  await render(['a'])
+  await render(['b'])
+  t.match(warnings(), { length: 1, 0: { msg: /identify\(\) finds nobody/ } })
 })
 
 t.test('what cannot work is an error in the page that names its fix', async (t) => {
