@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { HubLike } from '../../../mercure/hub-interface.js'
 import type { PublishMessage } from '../../../mercure/publish-channel.js'
-import { Update } from '../../../mercure/update.js'
+import type { Update } from '../../../mercure/update.js'
 import type { Hubs } from '../../live/hubs.js'
 import { secretsOfHubs, secretsOfRequest } from './known-secrets.js'
 import {
@@ -67,9 +67,7 @@ export class Recorder {
     const { update, duration, delivery } = message
     const record = this.hubs.get(message.hub)
     if (record === undefined) return
-    // A publish can fail for the very reason that it was given something else.
-    const { topics = ['(not an Update)'], data = '', id, type, retry, private: isPrivate = false } =
-      update instanceof Update ? update : {} as Partial<Update>
+    const { topics, data, id, type, retry, private: isPrivate } = update
     const error = 'error' in message ? this.clean(describeError(message.error), limits.content) : undefined
     const bytes = Buffer.byteLength(data)
     const eventId = message.id ?? id

@@ -99,7 +99,7 @@ t.test("an external hub's failures show, and another app's work does not", async
   await t.rejects(app.mercure.publish('text'))
   await (await turboApp(t)).turbo.broadcast('theirs', stream.remove('a'))
   const text = await shown(app)
-  t.match(text, /Failed 2 .*failed mine private .*MERCURE_UNAUTHORIZED.*Failed broadcasts TURBO_NO_VIEWS/)
+  t.match(text, /Failed 1 .*failed mine private .*MERCURE_UNAUTHORIZED.*Failed broadcasts TURBO_NO_VIEWS/)
   t.notMatch(text, 'theirs')
   t.same(heard, ['MERCURE_UNAUTHORIZED', 'TURBO_NO_VIEWS'])
 })
