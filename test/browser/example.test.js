@@ -4,13 +4,13 @@ import { join } from 'node:path'
 import { folder, until } from '../support/app.js'
 import { browserTest, newPage } from '../support/browser.js'
 import { projectRoot } from '../support/docs.js'
-import { freePort } from '../support/hub.js'
+import { embeddedHub, freePort, secret } from '../support/hub.js'
 import { start } from '../support/process.js'
 
 const axe = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8')
 
-async function example (t) {
-  const env = { PORT: await freePort(), DATABASE: join(folder(t), 'board.db') }
+async function example (t, more) {
+  const env = { PORT: await freePort(), DATABASE: join(folder(t), 'board.db'), ...more }
   const run = () => start(t, process.execPath, ['docs/example/server.js'], { cwd: projectRoot, env, ready: /http:\/\/127\.0\.0\.1:\d+/ })
   const server = await run()
   t.equal(server.match, `http://127.0.0.1:${env.PORT}`)
@@ -115,4 +115,15 @@ browserTest('the board works with JavaScript off, and others still see its chang
   await press(plain, 'Delete Edited')
   await shows(live)
   await plain.getByText('Task deleted.').waitFor()
+})
+
+browserTest("two processes behind one external hub deliver to each other's pages", async (t) => {
+  const hub = await embeddedHub(t, { cors: '*', subscriptions: true })
+  const env = { MERCURE_URL: hub.origin, MERCURE_JWT_SECRET: secret, DATABASE: join(folder(t), 'board.db') }
+  const pages = [await (await example(t, env)).visitor(), await (await example(t, env)).visitor()]
+  await add(pages[0], 'First')
+  await shows(pages[1], 'First')
+  await add(pages[1], 'Second')
+  for (const page of pages) await shows(page, 'First', 'Second')
+  t.equal(hub.hub.subscribers.length, 2)
 })

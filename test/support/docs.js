@@ -36,7 +36,6 @@ export function examples (page) {
         .replace(/^import \* as (\w+) from ('.*?')$/gm, 'const $1 = await load($2)')
         .replace(/^import (\w+) from ('.*?')$/gm, 'const $1 = (await load($2)).default')
         .replace(/^export /gm, '')
-        .replaceAll('import.meta.url', 'importMetaUrl')
       const body = new AsyncFunction('load', ...Object.keys(variables), `{\n${code}\n;return ${result}\n}`)
       return body((specifier) => import(specifier), ...Object.values(variables))
     },

@@ -241,7 +241,9 @@ t.test('createHelpers() broadcasts with no Fastify', async (t) => {
   await broadcast('t', [])
   t.equal(getHub(), hub)
   t.match(hub.updates, { length: 1, 0: { data: /1 \/\.well-known\/mercure\?topic=a.*<b>/ } })
-  await t.rejects(createHelpers({ onBroadcastError () {} }).broadcast('t', remove(1)), { code: 'MERCURE_UNKNOWN_HUB', message: /MERCURE_URL/ })
+  const logged = t.capture(console, 'error')
+  await t.rejects(createHelpers().broadcast('t', remove(1)), { code: 'MERCURE_UNKNOWN_HUB', message: /MERCURE_URL/ })
+  t.match(logged(), [{ args: [/not published/] }])
 })
 
 t.test('a resource turns created, updated and removed into streams', async (t) => {
