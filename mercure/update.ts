@@ -21,7 +21,7 @@ export interface StoredUpdate extends UpdateOptions {
   private: boolean
 }
 
-const maxTopics = 1000
+export const maxTopics = 1000
 const optionNames = ['private', 'id', 'type', 'retry']
 
 const invalid = (message: string, hint?: string): MercureError =>

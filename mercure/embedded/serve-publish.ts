@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { isReservedTopic, quote } from '../topics.js'
-import { Update } from '../update.js'
+import { maxTopics, Update } from '../update.js'
 import { authorize, noToken } from './authorizer.js'
 import { answer, type Exchange, orBadRequest, parseForm, plainText, Refusal } from './exchange.js'
 import type { HubState } from './hub-state.js'
@@ -30,7 +30,7 @@ export async function servePublish (
 function readUpdate (form: URLSearchParams): Update {
   const topics = form.getAll('topic')
   if (topics.length === 0) throw new Refusal(400, 'The "topic" field is missing')
-  if (topics.length > 1000) throw new Refusal(413, `There are ${topics.length} topics, and the limit is 1000`)
+  if (topics.length > maxTopics) throw new Refusal(413, `There are ${topics.length} topics, and the limit is ${maxTopics}`)
   const retry = form.get('retry') || undefined
   if (retry !== undefined && !/^\d+$/.test(retry)) throw new Refusal(400, 'The "retry" field must be digits')
   return new Update(topics, form.get('data') ?? '', {

@@ -2,8 +2,8 @@ import { defineForm, field } from 'fastify-turbo'
 import t from 'tap'
 import { formApp, post, submitOne } from '../plugin/forms/support.js'
 import { seeded } from '../support/random.js'
+import { rounds } from './rounds.js'
 
-const scale = Number(process.env.FUZZ_SCALE) || 1
 const types = ['text', 'textarea', 'email', 'url', 'tel', 'color', 'number', 'integer', 'money', 'range', 'date', 'time', 'datetime', 'checkbox', 'file']
 const pieces = ['0', '1', '9', '23', '2026', '0000', '9999', '2026-03-29', '9999-12-31T', '0001-01-01 ', '02:30', '23:59', '-', '+', '.', ',', ':', 'T', 'Z', 'e', ' ', '\u00a0', '\u2212', '٣', '𝟗', '/', '@', 'a', '\0', '\ud800', '\r\n', 'http://', '€', 'pm']
 const prototypes = () => [Object, Array, String, Function].map(({ prototype }) => Reflect.ownKeys(prototype).length)
@@ -24,7 +24,7 @@ t.test('no name crashes a form or touches a prototype', async (t) => {
 
   const before = prototypes()
   const statuses = new Set()
-  for (let round = 0; round < 600 * scale; round++) {
+  for (let round = 0; round < rounds(600); round++) {
     const reply = chance(0.7)
       ? await post(app, list(1, 8, () => [name(), pick(steps)]))
       : await app.inject({ method: pick(['POST', 'PATCH']), url: '/', payload: { f: json(5) } })
@@ -38,7 +38,7 @@ t.test('no name crashes a form or touches a prototype', async (t) => {
 t.test('any text is refused with a message, or gives a value that can be shown', async (t) => {
   const { pick, text } = seeded(2)
   const outcomes = new Set()
-  for (let round = 0; round < 4000 * scale; round++) {
+  for (let round = 0; round < rounds(4000); round++) {
     const typed = text(pieces, 5, 1)
     const form = await submitOne(field[pick(types)](), typed, { locale: pick([undefined, 'de']), timeZone: pick(['UTC', 'Europe/Paris']) })
     form.render()

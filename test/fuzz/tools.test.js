@@ -5,13 +5,12 @@ import t from 'tap'
 import { redact } from '../../dist/plugin/tools/debug/redact.js'
 import { parseEnvFile } from '../../dist/plugin/tools/doctor/env-file.js'
 import { seeded } from '../support/random.js'
-
-const rounds = 2000 * (Number(process.env.FUZZ_SCALE) || 1)
+import { rounds } from './rounds.js'
 
 t.test('a value is read back however its .env file is laid out', async (t) => {
   const { pick, text } = seeded(1)
   const wrong = []
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < rounds(2000); round++) {
     const quote = pick(['', '"', "'", '`'])
     const value = `v${text(['a', '=', ' ', 'é', '$', '!', ...quote && ['#', ' #', '\n', '\nMERCURE_B=1']], 8)}v`
     const others = () => text(['\n', "# it's MERCURE_A=no\n", 'OTHER="a\nMERCURE_A=no"\n', 'stray words\n'], 3)
@@ -25,7 +24,7 @@ t.test('a value is read back however its .env file is laid out', async (t) => {
 t.test('any other .env file is read, or refused by its line with no value shown', async (t) => {
   const { text } = seeded(2)
   const errors = []
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < rounds(2000); round++) {
     try {
       parseEnvFile(text(['MERCURE_A=', 'MERCURE_B', '=hush', ' hush', '"', "'", '#', '\n', '\\', '“', '\uFFFD'], 10), '.env')
     } catch (error) {
@@ -39,7 +38,7 @@ t.test('any other .env file is read, or refused by its line with no value shown'
 t.test('a named secret is hidden wherever the text is cut', async (t) => {
   const { int, pick, text } = seeded(3)
   const leaks = []
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < rounds(2000); round++) {
     const [name, value] = [pick(['password', 'accessToken', '_csrf', 'user[api_key]']), `§${text(['§', ' ', '"', '&', '>', '\\', "'"], 5)}§`]
     const escaped = value.replace(/[&">']/g, (character) => `&#${character.charCodeAt(0)};`)
     const forms = [JSON.stringify({ [name]: value }), `<input value="${escaped}" name="${name}">`, `/?${name}=${value.replace(/[^§]/g, '+')}`]
@@ -54,7 +53,7 @@ t.test('any target and text come back from their stream', async (t) => {
   const { renderStreams } = createHelpers()
   const piece = () => `a${text(['<', '>', '"', "'", '&amp;', '</template>', '<turbo-stream>', '<!--', '😀'], 6)}`
   const wrong = []
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < rounds(2000); round++) {
     const [target, content] = [piece(), piece()]
     const markup = await renderStreams(stream.update(target, content))
     const [found] = assertStream(markup, { text: content })
