@@ -8,12 +8,30 @@ const mayNotImport = (files, regex, message) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] }
 })
 
+// The folders that each folder of plugin/ may import from. docs/contributing.md draws the same.
+const base = ['html', 'lifecycle', 'routing', 'streams', 'views']
+const mayUse = {
+  lifecycle: ['mercure'],
+  streams: ['html'],
+  views: ['html', 'lifecycle', 'streams'],
+  routing: ['lifecycle', 'streams'],
+  replies: base,
+  formatters: [...base, 'replies'],
+  forms: [...base, 'mercure', 'replies'],
+  hubs: [...base, 'mercure'],
+  broadcasts: [...base, 'mercure', 'hubs'],
+  subscriptions: [...base, 'mercure', 'hubs']
+}
+const allParts = [...Object.keys(mayUse), 'html', 'mercure', 'browser', 'tools']
+
 const maxLength = (code) => ({
   '@stylistic/max-len': ['error', { code, ignoreStrings: true, ignoreTemplateLiterals: true, ignoreRegExpLiterals: true }]
 })
 
 export default ts.config(
   { ignores: ['dist', '.tap'] },
+  // The release's bundle, which is kept as it was built.
+  { ignores: ['test/release/fixtures/page.min.js'] },
   js.configs.recommended,
   stylistic.configs.customize({ braceStyle: '1tbs', commaDangle: 'never', arrowParens: true, quoteProps: 'as-needed' }),
   {
@@ -29,21 +47,25 @@ export default ts.config(
     }
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,cts}'],
     extends: [ts.configs.recommended],
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }]
     }
   },
+  // A file is CommonJS so that it can require() something only when that is needed.
+  { files: ['**/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   // Tests hand functions to the browser to run there.
   { files: ['test/**'], languageOptions: { globals: globals.browser }, rules: maxLength(160) },
   mayNotImport(['mercure/**'], '/plugin/|^(fastify|@fastify/|eta$|@hotwired/)', 'mercure/ knows nothing of Fastify, Eta or Turbo.'),
   mayNotImport(['plugin/html/**'], '^(?!\\./)', 'html/ imports nothing.'),
-  mayNotImport(['plugin/browser/**'], '^(?!\\./)', 'The page script stands alone.'),
-  mayNotImport(['plugin/streams/**', 'plugin/views/**'], '/(replies|forms|live|tools|mercure)/', 'Imports run one way.'),
-  mayNotImport(['plugin/replies/**'], '/(forms|live|tools|mercure)/', 'Imports run one way.'),
-  mayNotImport(['plugin/forms/**'], '/(live|tools|mercure)/', 'Imports run one way.'),
-  mayNotImport(['plugin/live/**'], '/(forms|tools)/', 'Imports run one way.'),
+  mayNotImport(['plugin/browser/*.ts'], '^(?!\\./)', 'The page script stands alone.'),
+  mayNotImport(['plugin/browser/*/*.ts'], '^(?!\\.)|\\.\\./\\.\\./', 'The page script stands alone.'),
+  ...Object.entries(mayUse).map(([part, used]) => mayNotImport(
+    [`plugin/${part}/**`],
+    `^(\\.\\./)+(${allParts.filter((other) => other !== part && !used.includes(other)).join('|')})/`,
+    `Imports run one way: ${part}/ may use ${used.join(', ')}.`
+  )),
   mayNotImport(['docs/example/**'], '^\\.\\./', 'The example uses the package by its public names.')
 )

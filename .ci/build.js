@@ -1,9 +1,10 @@
-// Compiles the package into dist/ and bundles the page script.
+// Compiles the package into dist/ and bundles the page script and the server.
 import { spawnSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
-import { buildSync } from 'esbuild'
+import { bundlePageScript, embedScripts } from './bundle.js'
+import { bundleServer } from './bundle-server.js'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
@@ -13,13 +14,8 @@ for (const project of ['.', 'plugin/browser']) {
   if (status !== 0) process.exit(status ?? 1)
 }
 
-buildSync({
-  entryPoints: ['plugin/browser/index.ts'],
-  outfile: 'dist/plugin/browser/page.min.js',
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  target: 'es2022'
-})
+await bundlePageScript()
+await embedScripts()
+await bundleServer()
 
 writeFileSync('dist/.built', '')

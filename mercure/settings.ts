@@ -1,5 +1,5 @@
 import { MercureError, type MercureErrorCode } from './errors.js'
-import { quote } from './topics.js'
+import { quote } from './updates/topics.js'
 
 export const invalidConfig = (message: string, hint?: string): MercureError =>
   new MercureError('MERCURE_INVALID_CONFIG', message, { hint })

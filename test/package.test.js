@@ -73,7 +73,7 @@ t.test('the tarball holds only the build, is well formed and runs in an empty pr
   const root = await repository(t)
   symlinkSync(join(projectRoot, 'node_modules'), join(root, 'node_modules'), 'junction')
   const [{ filename, files }] = JSON.parse(await run(root, 'npm', 'pack', '--json'))
-  t.strictSame(files.map(({ path }) => path).filter((path) => !/^dist\/(plugin|mercure)\/.*\.(js|d\.ts)$/.test(path)).sort(), ['LICENSE', 'README.md', 'package.json'])
+  t.strictSame(files.map(({ path }) => path).filter((path) => !/^dist\/(plugin|mercure|server)\/.*\.(c?js|d\.c?ts)$/.test(path)).sort(), ['LICENSE', 'README.md', 'package.json'])
   t.match(await run(root, bin('publint'), '--strict', filename), /All good/)
   await t.resolves(run(root, bin('attw'), filename, '--profile', 'esm-only'))
   await installAndRun(t, join(root, filename))

@@ -21,7 +21,6 @@ export async function buildApp ({ database, debug }) {
   await app.register(multipart)
   await app.register(turbo, {
     views: new URL('views', import.meta.url),
-    mercure: { subscriptions: true },
     identify: (request) => request.session.user?.id,
     live: { payload: (request) => ({ name: request.session.user?.name }) },
     flashes: { always: true },

@@ -3,7 +3,15 @@ import { taskForm } from './task-form.js'
 import { votes } from './votes.js'
 
 export async function board (app, { store, whoIsOnline }) {
-  const tasks = app.turbo.resource({ name: 'task', topic: 'board', target: 'tasks', partial: 'task' })
+  const tasks = app.turbo.resource({
+    name: 'task',
+    topic: 'board',
+    target: 'tasks',
+    partial: 'task',
+    morph: true,
+    version: (task) => task.version,
+    order: (task) => task.id
+  })
   const find = (request) => store.find(request.params.id) ?? Promise.reject(Object.assign(new Error('No such task'), { statusCode: 404 }))
 
   // The sender gets a change in the reply, and everyone else in a broadcast.
@@ -13,21 +21,21 @@ export async function board (app, { store, whoIsOnline }) {
     return reply.request.turbo.acceptsStream ? reply.turboStream([streams, more]) : reply.redirectToRoute('board')
   }
 
-  // A background job, whose end only its owner hears of.
-  function remindLater ({ session }, task) {
+  // This stands for a background job. It broadcasts to its owner's topic, so nobody else is told.
+  function remindLater ({ session }, task, seconds) {
     const reminder = stream.append('notices', partial('notice', { task }))
-    setTimeout(() => app.turbo.broadcast(['user', session.user.id], reminder), 3000).unref()
+    setTimeout(() => app.turbo.broadcast(['user', session.user.id], reminder), seconds * 1000).unref()
   }
 
   const showBoard = async (request, reply) => reply.handleForm(taskForm, {
     view: 'board',
-    context: { tasks: store.all(), online: whoIsOnline() },
+    context: { tasks: store.all(), online: await whoIsOnline() },
     render: (_data, form) => request.turbo.acceptsStream && stream.update('new', partial('new', { form })),
     async onSuccess (data, form) {
       const task = await store.add(data)
-      if (form.get('remind')) remindLater(request, task)
-      const emptyForm = stream.update('new', partial('new', { form: app.createForm(taskForm), focus: true }))
-      return answer(reply, tasks.created, task, 'Task added.', emptyForm)
+      if (form.get('remind')) remindLater(request, task, form.get('delay'))
+      const emptyForm = partial('new', { form: await app.createForm(taskForm), focus: true })
+      return answer(reply, tasks.created, task, 'Task added.', stream.update('new', emptyForm))
     }
   })
   app.get('/', { config: { name: 'board' } }, showBoard)
@@ -46,8 +54,8 @@ export async function board (app, { store, whoIsOnline }) {
         context: { task },
         async onSuccess (data, form) {
           const saved = await store.update(task.id, data)
-          if (form.get('remind')) remindLater(request, saved)
-          return answer(reply, tasks.updated, saved, 'Task saved.')
+          if (form.get('remind')) remindLater(request, saved, form.get('delay'))
+          return answer(reply, tasks.updated, saved, 'Task saved.', stream.closeDialog())
         }
       })
     }
@@ -68,9 +76,6 @@ export async function board (app, { store, whoIsOnline }) {
 
   // This plugin knows nothing of Turbo. The formatter gives it streams from outside.
   await app.register(votes, { prefix: '/votes', count: store.vote })
-  app.streamFormatter('POST /votes/:id', async ({ request, reply }) => {
-    const votes = stream.update(`votes_${request.params.id}`, (await find(request)).votes)
-    reply.broadcast('board', votes, { toOthers: true })
-    return votes
-  })
+  app.streamFormatter('POST /votes/:id', async ({ request, reply }) =>
+    tasks.updated(await find(request), { reply, toOthers: true }))
 }

@@ -8,8 +8,11 @@ export function openStore (path) {
   db.exec(`create table if not exists tasks (
     id integer primary key autoincrement, title text not null, dueDate text, priority text not null,
     tags text not null, votes integer not null default 0, fileName text, file blob)`)
+  // Each write raises a task's version, by which a page tells the newer of two updates. An older file has none yet.
+  const hasVersions = db.prepare('pragma table_info(tasks)').all().some(({ name }) => name === 'version')
+  if (!hasVersions) db.exec('alter table tasks add column version integer not null default 1')
 
-  const select = (where, ...values) => db.prepare(`select id, title, dueDate, priority, tags, votes, fileName from tasks ${where}`)
+  const select = (where, ...values) => db.prepare(`select id, title, dueDate, priority, tags, votes, fileName, version from tasks ${where}`)
     .all(values).map((row) => ({ ...row, tags: JSON.parse(row.tags) }))
   const run = (sql, ...values) => db.prepare(sql).run(values)
   const find = (id) => select('where id = ?', id)[0]
@@ -31,11 +34,11 @@ export function openStore (path) {
       return find(run(sql, ...await columns(data)).lastInsertRowid)
     },
     async update (id, data) {
-      run(`update tasks set title = ?, dueDate = ?, priority = ?, tags = ?,
+      run(`update tasks set title = ?, dueDate = ?, priority = ?, tags = ?, version = version + 1,
         fileName = coalesce(?, fileName), file = coalesce(?, file) where id = ?`, ...await columns(data), id)
       return find(id)
     },
-    vote: (id) => run('update tasks set votes = votes + 1 where id = ?', id).changes > 0,
+    vote: (id) => run('update tasks set votes = votes + 1, version = version + 1 where id = ?', id).changes > 0,
     remove: (id) => run('delete from tasks where id = ?', id),
     close: () => db.close()
   }

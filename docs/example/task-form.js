@@ -8,6 +8,15 @@ export const taskForm = defineForm({
     priority: field.choice({ choices: { low: 'Low', normal: 'Normal', high: 'High' }, default: 'normal' }),
     tags: field.collection(field.text({ label: 'Tag', maxLength: 20 }), { max: 5, add: 'Add a tag' }),
     attachment: field.file({ required: false, maxSize: '1 MB', help: 'Up to 1 MB.' }),
-    remind: field.checkbox({ mapped: false, label: 'Remind me in three seconds' })
+    remind: field.checkbox({ mapped: false, label: 'Remind me' }),
+    // The form shows this field only while the box above is ticked.
+    delay: field.choice({
+      mapped: false,
+      label: 'Reminder',
+      choices: { 3: 'In three seconds', 60: 'In a minute' },
+      default: '3',
+      dependsOn: ['remind'],
+      when: ({ data }) => data.remind
+    })
   }
 })

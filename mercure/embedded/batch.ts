@@ -23,15 +23,14 @@ export class Batch {
   }
 
   get bytes (): Buffer {
-    return this.#bytes ??= this.#earlier ? Buffer.concat(this.#pieces()) : this.#last
+    return this.#bytes ??= this.#earlier ? joined(this.#pieces()) : this.#last
   }
 
   /** The bytes as one chunk of an HTTP/1.1 body. */
   get chunk (): Buffer {
     if (this.#chunk) return this.#chunk
     const pieces = this.#pieces()
-    const size = pieces.reduce((sum, piece) => sum + piece.length, 0)
-    return this.#chunk = Buffer.concat([Buffer.from(`${size.toString(16)}\r\n`), ...pieces, lineEnd])
+    return this.#chunk = joined([Buffer.from(`${sizeOf(pieces).toString(16)}\r\n`), ...pieces, lineEnd])
   }
 
   #pieces (): Buffer[] {
@@ -42,3 +41,13 @@ export class Batch {
 }
 
 const lineEnd = Buffer.from('\r\n')
+
+const sizeOf = (pieces: Buffer[]): number => pieces.reduce((sum, piece) => sum + piece.length, 0)
+
+/** Buffer.concat() cuts a short result from Node's shared pool, and a slow subscriber would keep the whole slab. */
+export function joined (pieces: Buffer[]): Buffer {
+  const whole = Buffer.allocUnsafeSlow(sizeOf(pieces))
+  let offset = 0
+  for (const piece of pieces) offset += piece.copy(whole, offset)
+  return whole
+}

@@ -1,16 +1,18 @@
-import type { Update } from '../update.js'
+import type { Update } from '../updates/update.js'
 
 /** An update, encoded once for all subscribers and for the history. */
 export interface HubEvent {
   /** Counts up from 1. */
   readonly sequence: number
+  /** What a shared log knows it by, beside its number. */
+  readonly stamp: string | undefined
   readonly id: string
   readonly topics: readonly string[]
   readonly private: boolean
   readonly bytes: Buffer
 }
 
-/** The fields of an update. The hub's own have topics and a type that no `Update` may. */
+/** The fields of an update. The hub's own have a type and topics that no `Update` may, or no topics. */
 export type EventFields = Pick<Update, 'topics' | 'data' | 'private'> & Partial<Pick<Update, 'id' | 'type' | 'retry'>>
 
 /**

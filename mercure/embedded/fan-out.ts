@@ -1,41 +1,55 @@
-import { newEventId } from '../event-id.js'
-import type { Outcome } from '../publish-channel.js'
+import type { PublishReport } from '../hubs/publish-channel.js'
 import { longestTimer } from '../settings.js'
-import { Batch } from './batch.js'
+import { newEventId } from '../updates/event-id.js'
+import { Batch, joined } from './batch.js'
+import { Room } from './capacity/room.js'
+import { Unread } from './capacity/unread.js'
 import { encodeEvent, type EventFields } from './event.js'
-import { History } from './history.js'
+import { comment, commentWithCursor } from './heartbeat.js'
 import type { EmbeddedSettings } from './options.js'
 import { type Compiled, SubscriberIndex } from './subscriber-index.js'
 import type { Subscriber } from './subscriber.js'
+import { History } from './transports/history.js'
+import type { Position } from './transports/transport.js'
 
 /** How long a replay may hold the event loop, in milliseconds, and how much it writes at a time. */
 const replaySlice = { time: 4, bytes: 64 * 1024 }
 
+const noBytes = Buffer.alloc(0)
+
 export interface FanOutListener {
   left (subscriber: Subscriber): void
   cutOff (reason: string): void
+  /** Resolves when all that the log holds has been dispatched. It gives nothing if that is always so. */
+  catchUp (): Promise<void> | undefined
 }
 
 /** Gets each event to its subscribers, once and in order, from their cursor until they leave. */
 export class FanOut {
   readonly history: History
   readonly index: SubscriberIndex
+  readonly room: Room
   readonly #settings: EmbeddedSettings
   readonly #listener: FanOutListener
+  readonly #unread = new Unread()
   #due: Subscriber[] = []
+  /** The size of the events that wait for the end of this turn of the event loop. */
+  #dueBytes = 0
   #heartbeat: NodeJS.Timeout | undefined
 
   constructor (settings: EmbeddedSettings, base: URL, listener: FanOutListener) {
     this.history = new History(settings.limits)
-    this.index = new SubscriberIndex(base)
+    this.room = new Room(settings.limits, (subscriber, reason) => this.#cutOff(subscriber, reason))
+    this.index = new SubscriberIndex(base, (subscriber, usage) => this.room.charge(subscriber, usage))
     this.#settings = settings
     this.#listener = listener
   }
 
-  dispatch (fields: EventFields, outcome?: Outcome): string {
+  dispatch (fields: EventFields, report?: PublishReport, stamp?: string): string {
     const id = fields.id ?? newEventId()
     const sequence = this.history.newest + 1
-    const event = { sequence, id, topics: fields.topics, private: fields.private, bytes: encodeEvent(fields, id) }
+    const bytes = encodeEvent(fields, id)
+    const event = { sequence, stamp, id, topics: fields.topics, private: fields.private, bytes }
     this.history.add(event)
 
     const alone = new Batch(event.bytes)
@@ -51,8 +65,17 @@ export class FanOut {
         if (!subscriber.replaying) this.#queue(subscriber, event.bytes, alone)
       }
     }
-    if (outcome) outcome.delivery = { connected: this.index.all.size, matched, received }
+    if (report) report.delivery = { connected: this.index.all.size, matched, received }
+
+    // A loop that publishes and never yields would otherwise gather its events without end.
+    if (received > 0) this.#dueBytes += event.bytes.length
+    if (this.#dueBytes > this.#settings.limits.totalBuffer / 2) this.#flushAll()
     return id
+  }
+
+  /** Counts an entry of the log that is for no subscriber, so that cursors agree with the log's numbers. */
+  passOver (id: string, stamp: string | undefined): void {
+    this.history.add({ sequence: this.history.newest + 1, stamp, id, topics: [], private: true, bytes: noBytes })
   }
 
   /** Sends a subscriber all that follows the event numbered `after`, until `expiresAt`. */
@@ -66,6 +89,21 @@ export class FanOut {
 
   endAll (): void {
     for (const subscriber of this.index.all) this.#end(subscriber)
+  }
+
+  /** Breaks every stream off. A page takes one that ends in good order to have brought all that there was. */
+  breakAll (): void {
+    this.breakWhere(() => true)
+  }
+
+  breakWhere (test: (subscriber: Subscriber) => boolean): void {
+    for (const subscriber of this.index.all) if (test(subscriber)) this.#break(subscriber)
+  }
+
+  /** Goes on from another place in the log. Subscribers find out what they have missed when they come back. */
+  restartAt (position: Position, epoch: string): void {
+    this.breakAll()
+    this.history.restartAt(position, epoch)
   }
 
   // These closures last as long as the connection, so they are made where they can hold nothing else.
@@ -95,11 +133,11 @@ export class FanOut {
       size += event.bytes.length
     }
 
-    const hasRoom = size === 0 || subscriber.response.write(Buffer.concat(pieces))
+    const hasRoom = size === 0 || this.#write(subscriber, new Batch(joined(pieces)))
     const resume = (): unknown => setImmediate(() => this.#replay(subscriber, tests, after))
     if (after === this.history.newest) subscriber.replaying = false
     else if (hasRoom) resume()
-    else subscriber.response.once('drain', resume)
+    else subscriber.onceDrained(resume)
   }
 
   #queue (subscriber: Subscriber, bytes: Buffer, alone: Batch): void {
@@ -114,6 +152,7 @@ export class FanOut {
   readonly #flushAll = (): void => {
     const due = this.#due
     this.#due = []
+    this.#dueBytes = 0
     for (const subscriber of due) this.#flush(subscriber)
   }
 
@@ -122,18 +161,35 @@ export class FanOut {
     if (pending === undefined || subscriber.gone) return
     subscriber.pending = undefined
     const { buffer } = this.#settings.limits
-    if (subscriber.backlog <= buffer) subscriber.write(pending)
+    if (subscriber.backlog <= buffer) this.#write(subscriber, pending)
     else this.#cutOff(subscriber, `it left more than ${buffer} bytes (limits.buffer) unread`)
   }
 
-  /**
-   * Besides keeping the stream open, this moves the cursor of a quiet subscriber along. It would otherwise fall out
-   * of the history while others are busy, and look like a loss.
-   */
+  #write (subscriber: Subscriber, batch: Batch): boolean {
+    const hasRoom = this.#unread.write(subscriber, batch)
+    this.#unread.shed(this.#settings.limits.totalBuffer, this.#cutOffSlow)
+    return hasRoom
+  }
+
+  readonly #cutOffSlow = (subscriber: Subscriber): void => {
+    const { totalBuffer } = this.#settings.limits
+    this.#cutOff(subscriber, `it was the slowest when all together had left ${totalBuffer} bytes (limits.totalBuffer) unread`)
+  }
+
+  /** A page takes a heartbeat to mean that it has had all that was published before. */
   #beat (): void {
-    const bytes = Buffer.from(`:\nid: ${this.history.position}\n\n`)
-    const alone = new Batch(bytes)
-    for (const subscriber of this.index.all) if (!subscriber.replaying) this.#queue(subscriber, bytes, alone)
+    const catchingUp = this.#listener.catchUp()
+    if (catchingUp) catchingUp.then(() => this.#sendBeat(), () => {})
+    else this.#sendBeat()
+  }
+
+  #sendBeat (): void {
+    const plain = new Batch(comment)
+    const withCursor = new Batch(commentWithCursor(this.history.position))
+    for (const subscriber of this.index.all) {
+      const beat = subscriber.wantsCursors ? withCursor : plain
+      if (!subscriber.replaying) this.#queue(subscriber, beat.bytes, beat)
+    }
   }
 
   #end (subscriber: Subscriber): void {
@@ -144,7 +200,12 @@ export class FanOut {
   }
 
   #cutOff (subscriber: Subscriber, reason: string): void {
+    if (subscriber.gone) return
     this.#listener.cutOff(reason)
+    this.#break(subscriber)
+  }
+
+  #break (subscriber: Subscriber): void {
     this.#remove(subscriber)
     subscriber.response.destroy()
   }
@@ -155,6 +216,8 @@ export class FanOut {
     subscriber.pending = undefined
     clearTimeout(subscriber.expiry)
     this.index.remove(subscriber)
+    this.room.release(subscriber)
+    this.#unread.forget(subscriber)
     if (this.index.all.size === 0) {
       clearInterval(this.#heartbeat)
       this.#heartbeat = undefined

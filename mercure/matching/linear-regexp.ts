@@ -1,25 +1,46 @@
-import { createRequire } from 'node:module'
-import type * as Re2 from 're2js'
+import large from '../large-dependencies.cjs'
+
+type Compiled = ReturnType<ReturnType<typeof large.loadRe2>['RE2JS']['compile']>
 
 /** The most that one expression may cost. An ordinary URI Template's costs under 100. */
 const maxCost = 5000
 
-/** Hears what an expression is about to cost, and may refuse it by throwing. */
-export type Spend = (cost: number) => void
+/** Hears what an expression is about to cost, and may refuse it by throwing. One that is not new takes no memory. */
+export type Spend = (cost: number, isNew: boolean) => void
 
-let re2: typeof Re2 | undefined
+/** About how many bytes a compiled expression takes. */
+export const sizeOfExpression = (cost: number): number => 8000 + 170 * cost
+
+// Patterns that differ only in their leading text, as those of two users do, share one expression.
+const inUse = new Map<string, WeakRef<Compiled>>()
+const unused = new FinalizationRegistry<string>((source) => {
+  if (inUse.get(source)?.deref() === undefined) inUse.delete(source)
+})
 
 /** Compiles a test of whole strings that takes linear time, whoever wrote the expression. */
 export function linearRegExp (source: string, spend?: Spend): (text: string) => boolean {
   const cost = costOf(source)
   if (cost > maxCost) throw new SyntaxError('it repeats too much')
-  spend?.(cost)
-  re2 ??= createRequire(import.meta.url)('re2js') as typeof Re2
-  const compiled = re2.RE2JS.compile(source)
-  return (text) => compiled.matches(text)
+  const known = inUse.get(source)?.deref()
+  spend?.(cost, known === undefined)
+  const compiled = known ?? compile(source)
+  // compiled.matches() would keep the states that it meets, up to 8 MB for each expression. A matcher keeps nothing.
+  return (text) => compiled.matcher(text).matches()
 }
 
-const piece = /\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]?|\{(\d+)(?:,(\d*))?\}|\\[pPx]\{[^}]*\}|\\.|./gs
+/** Text that is compared, not compiled, turns most topics away at once. */
+export function startingWith (start: string, testRest: (text: string) => boolean): (text: string) => boolean {
+  return (text) => text.startsWith(start) && testRest(text.slice(start.length))
+}
+
+function compile (source: string): Compiled {
+  const compiled = large.loadRe2().RE2JS.compile(source)
+  inUse.set(source, new WeakRef(compiled))
+  unused.register(compiled, source)
+  return compiled
+}
+
+const piece = /\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]?|\{(\d+)(?:,(\d*))?\}|\\[pPx]\{[^}]*\}|\\.|\(\?:|./gs
 
 /**
  * About how long an expression is with its repeats written out. Time and memory go by that, and `{1000}` makes a short
@@ -37,7 +58,7 @@ function costOf (source: string): number {
       const repeated = last * Math.max(1, Number(least), Number(most ?? 0))
       total += repeated - last
       last = repeated
-    } else if (text === '(') {
+    } else if (text === '(' || text === '(?:') {
       outer.push(total)
       total = 0
     } else if (text === ')' && outer.length > 0) {

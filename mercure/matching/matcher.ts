@@ -1,6 +1,6 @@
 import { MercureError } from '../errors.js'
-import { quote } from '../topics.js'
-import { linearRegExp, type Spend } from './linear-regexp.js'
+import { quote } from '../updates/topics.js'
+import { linearRegExp, startingWith, type Spend } from './linear-regexp.js'
 import { parseTemplate, templateSource } from './uri-template.js'
 import { compileUrlPattern } from './url-pattern.js'
 
@@ -31,8 +31,9 @@ export function compileMatcher ({ type, value }: Matcher, base: URL, spend?: Spe
 
 function templateTest (value: string, spend?: Spend): TopicTest {
   const prefix = value.slice(0, value.indexOf('{'))
-  const test = linearRegExp(templateSource(parseTemplate(value.slice(prefix.length))!), spend)
-  return (topic) => topic === value || (topic.startsWith(prefix) && test(topic.slice(prefix.length)))
+  const source = templateSource(parseTemplate(value.slice(prefix.length))!)
+  const test = startingWith(prefix, linearRegExp(source, spend))
+  return (topic) => topic === value || test(topic)
 }
 
 // One topic meets many patterns in a row, and is parsed once for them all.

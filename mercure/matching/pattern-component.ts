@@ -1,4 +1,4 @@
-import { linearRegExp, type Spend } from './linear-regexp.js'
+import { linearRegExp, startingWith, type Spend } from './linear-regexp.js'
 import type { Token } from './pattern-tokens.js'
 import { escapeRegExp } from './uri-template.js'
 
@@ -23,6 +23,7 @@ export function compileComponent (
 
   const names = new Set<string>()
   let index = 0
+  let start = ''
   let source = ''
   let fixed = ''
 
@@ -51,7 +52,9 @@ export function compileComponent (
       fixed += prefix
       return
     }
-    source += `${literal(fixed)}(?:${literal(prefix)}${group ?? ''}${literal(suffix)})${modifier}`
+    if (source === '') start = canonical(fixed)
+    else source += literal(fixed)
+    source += `(?:${literal(prefix)}${group ?? ''}${literal(suffix)})${modifier}`
     fixed = ''
   }
 
@@ -73,7 +76,7 @@ export function compileComponent (
       throw new SyntaxError(`${tokens[index]!.text} is out of place`)
     }
   }
-  return linearRegExp(source + literal(fixed), spend)
+  return startingWith(start, linearRegExp(source + literal(fixed), spend))
 }
 
 const isText = ({ type }: Token): boolean => type === 'char' || type === 'escaped'

@@ -1,14 +1,23 @@
 /** An expression of RFC 6570, such as `{?page,size}`. */
 export interface Expression {
+  /** What stands between the braces. */
+  text: string
   operator: string
-  variables: Array<{ name: string, explode: boolean, maxLength: number | undefined }>
+  variables: Variable[]
+}
+
+interface Variable {
+  name: string
+  explode: boolean
+  maxLength: number | undefined
 }
 
 /** Literal text and expressions, in order. */
 export type Template = Array<string | Expression>
 
 const variable = /^((?:\w|%[\dA-Fa-f]{2})(?:\.?(?:\w|%[\dA-Fa-f]{2}))*)(?:(\*)|:([1-9]\d{0,3}))?$/
-const notLiteral = /[ "'<>\\^`{|}]|%(?![\dA-Fa-f]{2})/
+// The grammar of RFC 6570 leaves out the apostrophe, but its examples use one, and the official hub takes it.
+const notLiteral = /[ "<>\\^`{|}]|%(?![\dA-Fa-f]{2})/
 
 /** Reads a URI Template. Text with no expression, or that is not a valid template, gives nothing: it is exact. */
 export function parseTemplate (text: string): Template | undefined {
@@ -32,38 +41,60 @@ function parseExpression (text: string): Expression | undefined {
     const [, name, star, length] = found
     variables.push({ name: name!, explode: star !== undefined, maxLength: length ? Number(length) : undefined })
   }
-  return { operator, variables }
+  return { text, operator, variables }
 }
 
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
 
 // Written so that RE2 and JavaScript's `v` flag, which URL Patterns use, both read them the same way.
-const escaped = '%[0-9A-Fa-f][0-9A-Fa-f]'
-const unreserved = `(?:[\\w.~\\-]|${escaped})`
-const unreservedOrComma = `(?:[\\w.~,\\-]|${escaped})`
-const reserved = `(?:[\\w.~:\\/?#\\[\\]@!$&'\\(\\)*+,;=\\-]|${escaped})`
+const hex = '[0-9A-Fa-f]'
+const unreserved = '[\\w.~\\-]'
+const unreservedOrComma = '[\\w.~,\\-]'
+const reserved = "[\\w.~:\\/?#\\[\\]@!$&'\\(\\)*+,;=\\-]"
+const orEscaped = (characters: string): string => `(?:${characters}|%${hex}${hex})`
+
+/** Up to this prefix length a character's bytes are checked one by one, which for a longer one costs too much. */
+const longestStrictPrefix = 40
+
+/** At most `length` characters, each of them `plain` or the percent-encoded bytes of one character in UTF-8. */
+function prefixSource (plain: string, length: number): string {
+  const more = `%[89ABab]${hex}`
+  const encoded = length <= longestStrictPrefix
+    ? `%[0-7]${hex}|%(?:[CDcd]${hex}|(?:[Ee]${hex}|[Ff][0-4]${more})${more})${more}`
+    : `%[0-7C-Fc-f]${hex}(?:${more})*`
+  return `(?:${plain}|${encoded}){0,${Math.min(length, 255)}}`
+}
+
+const repeated = (item: string, separator: string): string => `${item}(?:${separator}${item})*`
+
+/** The expansions of one variable, be its value a string, a list or a map. */
+function variableSource ({ name, explode, maxLength }: Variable, operator: string, separator: string): string {
+  const keepsReserved = operator === '+' || operator === '#'
+  const isNamed = operator !== '' && ';?&'.includes(operator)
+  const assigned = (value: string): string => operator === ';' ? `(?:=${value})?` : `=${value}`
+  const withName = (value: string): string => isNamed ? escapeRegExp(name) + assigned(value) : value
+
+  if (maxLength !== undefined) return withName(prefixSource(keepsReserved ? reserved : unreserved, maxLength))
+  if (keepsReserved) return `${orEscaped(reserved)}*`
+  if (!explode) return withName(`${orEscaped(unreservedOrComma)}*`)
+
+  // An exploded map brings names of its own, and those of a list are the variable's.
+  const character = orEscaped(unreserved)
+  const pairs = repeated(`${character}+${assigned(`${character}*`)}`, separator)
+  return isNamed ? pairs : `(?:${repeated(`${character}*`, separator)}|${pairs})`
+}
 
 /**
- * Gives a regular expression for the expansions of an expression, and never for more. `lead` stands for the
- * operator's first character.
+ * Gives a regular expression for the expansions of an expression. `lead` stands for the operator's first character.
  */
 export function expressionSource ({ operator, variables }: Expression, lead?: string): string {
-  const named = operator !== '' && ';?&'.includes(operator)
   const separator = escapeRegExp(operator === '?' ? '&' : operator !== '' && './;&'.includes(operator) ? operator : ',')
   lead ??= operator === '+' ? '' : escapeRegExp(operator)
 
-  const items = variables.map(({ name, explode, maxLength }) => {
-    const plain = maxLength !== undefined || explode ? unreserved : unreservedOrComma
-    const value = (operator === '+' || operator === '#' ? reserved : plain) +
-      (maxLength === undefined ? '*' : `{0,${Math.min(maxLength, 255)}}`)
-    const item = !named ? value : escapeRegExp(name) + (operator === ';' ? `(?:=${value})?` : `=${value}`)
-    return explode ? `${item}(?:${separator}${item})*` : item
-  })
-  if (items.length === 1) return `(?:${lead}${items[0]})?`
-  // Any variable may be undefined. Naming each once or twice, not once for each that could come first, keeps this
-  // linear in size.
-  const any = `(?:${items.join('|')})`
-  return `(?:${lead}${any}${items.slice(1).map((item) => `(?:${separator}${item})?`).join('')})?`
+  // Any variable may be undefined, so each either follows those before it or comes first. That names it only twice.
+  const items = variables.map((variable) => variableSource(variable, operator, separator))
+  const someInOrder = items.reduce((earlier, item) => `(?:${earlier}(?:${separator}${item})?|${item})`)
+  return `(?:${lead}${someInOrder})?`
 }
 
 export function templateSource (template: Template): string {

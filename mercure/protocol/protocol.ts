@@ -1,6 +1,8 @@
 import type { Matcher } from '../matching/matcher.js'
-import type { Selector } from '../topics.js'
+import type { Selector } from '../updates/topics.js'
+import type { Update } from '../updates/update.js'
 
+/** The version of Mercure that a hub speaks. The two differ in their tokens and in how topics are matched. */
 export type ProtocolVersion = '0.x' | '1.0'
 
 export type Claims = Record<string, unknown>
@@ -17,6 +19,12 @@ export interface Identity {
   audience: string | string[]
 }
 
+/** What a token must say, beside having the right signature. */
+export interface TokenChecks extends Partial<Identity> {
+  typ?: string
+  requiredClaims?: string[]
+}
+
 /** One subscriber's interest in one topic, in the same shape on both protocols. */
 export interface Subscription {
   id: string
@@ -29,6 +37,7 @@ export interface Subscription {
   payload: unknown
 }
 
+/** What `hub.subscriptions()` gives: who is subscribed to what at this moment. */
 export interface Subscriptions {
   subscriptions: Subscription[]
   /** The hub's newest event at the time, or `earliest`. */
@@ -45,20 +54,33 @@ export interface Protocol {
   readonly cursorHeader: string
   /** How many matchers the official hub takes in a query or a token. */
   readonly maxMatchers: number
+  /** How many bytes it takes in one of them. */
+  readonly maxMatcherLength: number
   readonly tokenType: string
 
+  /** Refuses an update that another version would take. `hubPath` is where the hub lives. */
+  checkUpdate (update: Update, hubPath?: string): void
+  /** Refuses the text of a matcher that this version forbids. */
+  checkMatcher (value: string): void
+
   matcher (selector: Selector): Matcher
+  /** The topic, URI Template or URL Pattern that a matcher was made from. */
+  selectorText (matcher: Matcher): string
   queryParameter (matcher: Matcher): string
   /** Reads a subscriber's query. A parameter that is meant as a matcher and is not one throws. */
   readQuery (query: URLSearchParams): Matcher[]
+  /** Whether a cursor that is present and empty is answered as an unknown one. */
+  readonly answersEmptyCursor: boolean
 
   claims (access: Access, identity: Identity): Claims
   /** Reads what a token allows. Claims of the wrong shape throw. */
   readClaims (claims: Claims): Access
+  /** How many matchers of well-formed claims count against the limit on a token. */
+  tokenSize (claims: Claims): number
   /** What a hub checks in a token beside its signature and times. */
-  tokenChecks (
-    identity: Identity
-  ): { typ?: string, issuer?: string, audience?: string | string[], requiredClaims?: string[] }
+  tokenChecks (identity: Identity): TokenChecks
+  /** Whether a token's payload describes only the subscriptions that the token grants. */
+  readonly payloadNeedsGrant: boolean
   /** The payload that describes a subscription. `covers` tells whether matchers select it. */
   payload (access: Access, covers: (matchers: readonly Matcher[]) => boolean): unknown
 

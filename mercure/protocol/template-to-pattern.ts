@@ -1,11 +1,23 @@
 import { MercureError } from '../errors.js'
-import { expressionSource, type Template } from '../matching/uri-template.js'
-import { quote } from '../topics.js'
+import { type Token, tokenize } from '../matching/pattern-tokens.js'
+import { expressionSource, parseTemplate, type Template } from '../matching/uri-template.js'
+import { quote } from '../updates/topics.js'
 
 const scheme = /^[A-Za-z][A-Za-z\d+.-]*:/
 
 // A colon outside braces would end the scheme, even when escaped.
 const escapePattern = (text: string): string => text.replace(/[\\+*?{}()]/g, '\\$&').replaceAll(':', '{\\:}')
+
+/** A group is named after its expression, so that any process can tell the template from the pattern. */
+function groupName (expression: string, index: number): string {
+  const spelt = expression.replace(/[^A-Za-z\d]/g, (character) => `_${character.charCodeAt(0).toString(16)}`)
+  return `e${index}_${spelt}`
+}
+
+function expressionNamed (name: string): string {
+  const spelt = name.slice(name.indexOf('_') + 1)
+  return spelt.replace(/_([\da-f]{2})/g, (_escape, code: string) => String.fromCharCode(parseInt(code, 16)))
+}
 
 /**
  * Translates a URI Template into a URL Pattern that matches no more than it does. `/books/:id` would not do: it also
@@ -46,7 +58,7 @@ export function templateToPattern (text: string, template: Template): string {
       const starts = part.operator === '?' ? 1 : part.operator === '#' ? 2 : 0
       if ((sealed || starts > 0) && starts <= section) refuse('its query or fragment is in more than one piece')
       if (starts > 0) [section, sealed] = [starts, true]
-      sections[section] += `(${expressionSource(part, starts > 0 ? '' : undefined)})`
+      sections[section] += `:${groupName(part.text, index)}(${expressionSource(part, starts > 0 ? '' : undefined)})`
     }
   }
 
@@ -57,6 +69,26 @@ export function templateToPattern (text: string, template: Template): string {
   // A user name and password that a pattern leaves out are wildcards, so they are spelt out as empty.
   const head = origin.replace(/\[.*\]/, (address) => address.replaceAll(':', '\\:')).replace('//', '//\\:@')
   return `${head.replaceAll('+', '\\+')}${path}\\?${search}#${hash}`
+}
+
+/** The URI Template that a URL Pattern was translated from, if it was. */
+export function patternToTemplate (pattern: string): string | undefined {
+  try {
+    const text = tokenize(pattern).map(templateText).join('')
+      .replace('//:@', '//')
+      // The translation spells out an empty query and fragment, and the mark before an expression that brings its own.
+      .replace(/#(?=\{#|$)/, '')
+      .replace(/\?(?=\{[?#]|#|$)/, '')
+    const template = parseTemplate(text)
+    return template && templateToPattern(text, template) === pattern ? text : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function templateText ({ type, value }: Token): string {
+  if (type === 'name') return `{${expressionNamed(value)}}`
+  return ['char', 'colon', 'escaped'].includes(type) ? value : ''
 }
 
 function isCanonical (sample: string, origin: string): boolean {

@@ -1,14 +1,17 @@
-import { discoveryLink } from '../discovery.js'
 import { MercureError } from '../errors.js'
 import type { Matcher } from '../matching/matcher.js'
 import { parseTemplate } from '../matching/uri-template.js'
-import { percentEncode, quote } from '../topics.js'
-import type { Protocol, Subscription } from './protocol.js'
+import { discoveryLink } from '../updates/discovery.js'
+import { assertTopicText, percentEncode, quote } from '../updates/topics.js'
+import type { Claims, Protocol, Subscription } from './protocol.js'
 
 const context = { '@context': 'https://mercure.rocks/' }
 
 const selectorMatcher = (value: string): Matcher => ({ type: parseTemplate(value) ? 'template' : 'exact', value })
 const values = (matchers: readonly Matcher[]): string[] => matchers.map(({ value }) => value)
+
+const mercureClaim = (claims: Claims): Claims | undefined =>
+  (claims['https://mercure.rocks/'] ?? claims.mercure) as Claims | undefined
 
 function readSelectors (name: string, selectors: unknown): Matcher[] {
   if (selectors == null) return []
@@ -22,7 +25,12 @@ export const v0: Protocol = {
   cursorParameter: 'lastEventID',
   cursorHeader: 'last-event-id',
   maxMatchers: 1000,
+  maxMatcherLength: Infinity,
   tokenType: 'JWT',
+
+  // An `Update` has been held to these rules already.
+  checkUpdate () {},
+  checkMatcher: (value) => assertTopicText(value),
 
   matcher (selector) {
     if (typeof selector === 'string') return selectorMatcher(selector)
@@ -30,11 +38,13 @@ export const v0: Protocol = {
       hint: 'Write a URI Template such as /books/{id}, which works on both protocols'
     })
   },
+  selectorText: ({ value }) => value,
   queryParameter: () => 'topic',
   readQuery (query) {
     if (!query.has('topic')) throw new Error('The "topic" parameter is missing; this hub speaks Mercure 0.x')
     return query.getAll('topic').map(selectorMatcher)
   },
+  answersEmptyCursor: false,
 
   claims ({ publish, subscribe }) {
     const payload = subscribe.find((group) => group.payload !== undefined)?.payload
@@ -48,14 +58,20 @@ export const v0: Protocol = {
     }
   },
   readClaims (claims) {
-    const mercure = (claims['https://mercure.rocks/'] ?? claims.mercure) as Record<string, unknown> | undefined
+    const mercure = mercureClaim(claims)
     if (mercure == null && claims.authorization_details) throw new Error('it is a token of Mercure 1.0, and this hub speaks 0.x')
+    if (typeof (mercure ?? {}) !== 'object' || Array.isArray(mercure)) throw new Error('its mercure claim is not an object')
     return {
       publish: readSelectors('publish', mercure?.publish),
       subscribe: [{ matchers: readSelectors('subscribe', mercure?.subscribe), payload: mercure?.payload }]
     }
   },
+  tokenSize (claims) {
+    const { publish, subscribe } = mercureClaim(claims) as Record<string, unknown[] | undefined> | undefined ?? {}
+    return Math.max(publish?.length ?? 0, subscribe?.length ?? 0)
+  },
   tokenChecks: () => ({}),
+  payloadNeedsGrant: false,
   payload: ({ subscribe }) => subscribe[0]?.payload,
 
   challenge: () => 'Bearer',

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto'
-import { discoveryLink, linkCursor } from '../discovery.js'
 import type { Matcher } from '../matching/matcher.js'
 import { parseTemplate } from '../matching/uri-template.js'
-import { percentEncode, quote } from '../topics.js'
+import { discoveryLink, linkCursor } from '../updates/discovery.js'
+import { assertTopicText, percentEncode, quote } from '../updates/topics.js'
 import type { Protocol, RefusalKind, Subscription } from './protocol.js'
-import { templateToPattern } from './template-to-pattern.js'
-
-const detailType = 'https://mercure.rocks/authorization-detail'
+import { patternToTemplate, templateToPattern } from './template-to-pattern.js'
+import { countTopics, detailType, maxMatchers, readDetails, writeDetails } from './v1-details.js'
+import { checkMatcher, checkUpdate } from './v1-rules.js'
 
 const parameters = new Map<string, Matcher['type']>([['match', 'exact'], ['match_exact', 'exact'], ['match_urlpattern', 'urlpattern']])
 
@@ -17,21 +17,13 @@ const errorCodes: Record<RefusalKind, string> = {
   'malformed token': 'error="invalid_request", '
 }
 
-function detail (action: string, matchers: readonly Matcher[], payload?: unknown): object[] {
-  if (matchers.length === 0) return []
-  const topics = matchers.map(({ type, value }) => type === 'exact' ? { match: value } : { match: value, match_type: type })
-  return [{ type: detailType, actions: [action], topics, ...payload !== undefined && { payload } }]
-}
+const selectorText = ({ type, value }: Matcher): string => (type === 'urlpattern' && patternToTemplate(value)) || value
 
-function filledList (name: string, value: unknown): unknown[] {
-  if (Array.isArray(value) && value.length > 0) return value
-  throw new Error(`an authorization detail has no ${name}`)
-}
+type SubscriptionDocument = Subscription & { match: string, match_type: Matcher['type'] }
 
-function readMatcher (entry: unknown): Matcher {
-  const { match: value, match_type: type = 'exact' } = Object(entry) as Record<string, unknown>
-  if (typeof value === 'string' && (type === 'exact' || type === 'urlpattern')) return { type, value }
-  throw new Error('a topic of an authorization detail has no match, or an unknown match_type')
+function readSubscription (document: SubscriptionDocument): Subscription {
+  const { id, subscriber, match: value, match_type: type, active, payload } = document
+  return { id, subscriber, topic: selectorText({ type, value }), active, payload }
 }
 
 export const v1: Protocol = {
@@ -39,14 +31,23 @@ export const v1: Protocol = {
   cookieName: '__Secure-mercure_access_token',
   cursorParameter: 'last_event_id',
   cursorHeader: 'mercure-last-event-id',
-  maxMatchers: 100,
+  maxMatchers,
+  maxMatcherLength: 4096,
   tokenType: 'at+jwt',
+
+  checkUpdate,
+  checkMatcher (value) {
+    assertTopicText(value)
+    checkMatcher(value)
+  },
 
   matcher (selector) {
     if (typeof selector !== 'string') return { type: 'urlpattern', value: selector.urlPattern }
+    checkMatcher(selector)
     const template = parseTemplate(selector)
     return template ? { type: 'urlpattern', value: templateToPattern(selector, template) } : { type: 'exact', value: selector }
   },
+  selectorText,
   queryParameter: ({ type }) => type === 'exact' ? 'match' : 'match_urlpattern',
   readQuery (query) {
     const matchers = [...query].filter(([name]) => /^match/i.test(name)).map(([name, value]) => {
@@ -55,34 +56,23 @@ export const v1: Protocol = {
       return { type, value }
     })
     if (matchers.length === 0) throw new Error('The "match" parameter is missing; this hub speaks Mercure 1.0')
+    if (query.has('topic')) throw new Error('The "topic" parameter is of Mercure 0.x; use "match" or "match_urlpattern"')
     return matchers
   },
+  answersEmptyCursor: true,
 
-  claims: ({ publish, subscribe }, { issuer, audience }) => ({
+  claims: (access, { issuer, audience }) => ({
     iss: issuer,
     aud: audience,
     sub: `urn:uuid:${randomUUID()}`,
     client_id: issuer,
     jti: randomUUID(),
-    authorization_details: [
-      ...detail('publish', publish),
-      ...subscribe.flatMap(({ matchers, payload }) => detail('subscribe', matchers, payload))
-    ]
+    authorization_details: writeDetails(access)
   }),
-  readClaims ({ authorization_details: details = [] }) {
-    if (!Array.isArray(details)) throw new Error('authorization_details is not a list')
-    const ours = (details as Array<Record<string, unknown> | null>).flatMap((entry) => {
-      if (entry?.type !== detailType) return []
-      const actions = filledList('actions', entry.actions)
-      if (actions.some((action) => typeof action !== 'string')) throw new Error('an action is not a string')
-      return { actions, matchers: filledList('topics', entry.topics).map(readMatcher), payload: entry.payload }
-    })
-    return {
-      publish: ours.filter(({ actions }) => actions.includes('publish')).flatMap(({ matchers }) => matchers),
-      subscribe: ours.filter(({ actions }) => actions.includes('subscribe'))
-    }
-  },
+  readClaims: readDetails,
+  tokenSize: countTopics,
   tokenChecks: (identity) => ({ typ: 'at+jwt', ...identity, requiredClaims: ['exp'] }),
+  payloadNeedsGrant: true,
   payload: ({ subscribe }, covers) => subscribe.find(({ matchers }) => covers(matchers))?.payload,
 
   challenge: (kind, metadataUrl) => `Bearer ${errorCodes[kind]}resource_metadata="${metadataUrl}"`,
@@ -97,7 +87,7 @@ export const v1: Protocol = {
 
   subscriptionEventType: 'mercure',
   subscriptionsPath: ({ type, value }) => `/${type}/${percentEncode(value)}`,
-  subscriptionDocument: ({ id, topic, ...rest }, { type }) => ({ id, type: 'subscription', match_type: type, match: topic, ...rest }),
+  subscriptionDocument: ({ id, topic, ...rest }, { type, value }) => ({ id, type: 'subscription', match_type: type, match: value, ...rest }),
   subscriptionsResponse: (found, { url, lastEventId }) => ({
     headers: {
       'content-type': 'application/json',
@@ -106,8 +96,7 @@ export const v1: Protocol = {
     body: { type: 'subscriptions', ...found }
   }),
   readSubscriptions: (body, link) => ({
-    subscriptions: (body.subscriptions as Array<Subscription & { match: string }>)
-      .map(({ id, subscriber, match, active, payload }) => ({ id, subscriber, topic: match, active, payload })),
+    subscriptions: (body.subscriptions as SubscriptionDocument[]).map(readSubscription),
     lastEventId: linkCursor(link) ?? 'earliest'
   })
 }

@@ -1,5 +1,5 @@
 import { cleanText, invalidConfig } from '../settings.js'
-import { quote } from '../topics.js'
+import { quote } from '../updates/topics.js'
 import type { Protocol } from './protocol.js'
 import { v0 } from './v0.js'
 import { v1 } from './v1.js'

@@ -1,4 +1,7 @@
-import './collections.js'
-import './redirect.js'
-import './source-element.js'
-import './stream-events.js'
+// The entry point for a bundler, which takes all parts.
+import './core.js'
+import './live.js'
+import './live-forms/index.js'
+import './uploads/index.js'
+import './auto-submit/index.js'
+import './dialogs/index.js'

@@ -1,3 +1,4 @@
+import { requiredText } from '../html/text.js'
 import { assertName } from './fields/compound.js'
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
@@ -23,9 +24,12 @@ export interface Resolved {
 
 export const defaultAddress: Resolved = { name: 'form', action: undefined, method: undefined }
 
-export function withAddress (base: Resolved, address: Address): Resolved {
-  const { name = base.name, action = base.action, method = base.method } = address
-  if (name !== '') assertName(name, 'form')
+export function withAddress (base: Resolved, address: Address, locate = (action: string) => action): Resolved {
+  const { name = base.name, method = base.method } = address
+  const action = address.action === undefined
+    ? base.action
+    : address.action && locate(requiredText('The action of a form', address.action))
+  if (name !== '' && name !== base.name) assertName(name, 'form')
   const upper = method === undefined ? undefined : String(method).toUpperCase() as Method
   if (upper !== undefined && upper !== 'GET' && upper !== 'POST' && !overriddenMethods.includes(upper)) {
     throw new TypeError(`A form's method is GET, POST, PUT, PATCH or DELETE, not ${JSON.stringify(method)}`)

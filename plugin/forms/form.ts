@@ -36,6 +36,8 @@ export interface FormMembers<Data, Unmapped> extends FormRendering {
   /** Reads a field by its path, mapped or not. */
   get<Name extends keyof Unmapped & string>(path: Name): Unmapped[Name]
   get (path: string): unknown
+  /** The files of the initial data that the visitor removed from a file field, as that data holds them. */
+  removedFiles (path: string): unknown[]
   /** Gives a field a value: any field before submission, and an unmapped one after it too. */
   set (path: string, value: unknown): void
   /** Adds an error to a field, or with no path to the form, and so makes it invalid. */
@@ -43,13 +45,17 @@ export interface FormMembers<Data, Unmapped> extends FormRendering {
   addError (message: string): void
   /** Submits values with no request. With `partial`, what is left out keeps its initial value. */
   submit (values: object, options?: { partial?: boolean }): Promise<Form<Data, Unmapped>>
-  /** Writes the data of a valid form onto an object, and gives that object. */
+  /** Writes what the visitor changed onto a record, in the types that it holds, and gives that record. */
   applyTo<Target extends object>(target: Target): Target & Data
 }
 
+/** Ties `data` to `clicked`, in a form that has a button that skips validation. */
+type Outcome<Data, Unmapped> =
+  Unmapped extends { '~outcomes': infer ByButton extends { readonly data: Data } } ? ByButton : { readonly data: Data }
+
 /** A form that was submitted and has no errors. */
 export type ValidForm<Data, Unmapped = object> =
-  FormMembers<Data, Unmapped> & { readonly valid: true, readonly data: Data }
+  FormMembers<Data, Unmapped> & { readonly valid: true } & Outcome<Data, Unmapped>
 
 /**
  * A form in progress. Until `valid` is true, `data` is a draft in which any value may be `null`.

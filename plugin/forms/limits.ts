@@ -11,7 +11,7 @@ export interface Limits {
   rows: number
   /** Bytes in one file, for a field with no `maxSize`. */
   fileSize: number
-  /** Bytes in a multipart body, which is held in memory. */
+  /** Bytes in a multipart body, and in the kept files that one submission refers to. */
   uploadSize: number
 }
 

@@ -1,17 +1,47 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
-import { html } from '../html/html.js'
+import { type Html, html } from '../html/html.js'
 import { assertKnownOptions } from '../known-options.js'
+import { basePathOf } from '../routing/base-path.js'
+import type { View } from '../streams/partial.js'
+import type { DataArgument } from '../streams/view-data.js'
 import type { Views } from '../views/views.js'
-import { createForm, type FormDefinition, type FormOptions } from './definition.js'
+import { type ButtonOptions, buttonTo } from './buttons/button-to.js'
+import { createForm, type DataOf, type FormDefinition, type FormOptions } from './definition.js'
 import type { Form } from './form.js'
 import { parseTrustedOrigins } from './http/cross-site.js'
 import { type CsrfToken, csrfTokenOf, followReplies, noteReply } from './http/csrf.js'
 import { handleForm, type HandleFormOptions, renderForm } from './http/form-replies.js'
 import { overrideMethods } from './http/method-override.js'
+import { explainMissingMultipart } from './http/missing-multipart.js'
 import { type App, readForm } from './http/read-form.js'
-import { addUrlencodedParser } from './http/urlencoded.js'
+import { addUrlencodedParser, type UrlencodedRoutes } from './http/urlencoded.js'
 import type { Limits } from './limits.js'
+import { drawable, prepareForOtherEngines } from './other-engines.js'
 import { defaultSettings, settingsOptionNames, type SettingsOptions, withSettings } from './settings.js'
+import type { UploadOptions } from './uploads/options.js'
+import { registerUploads, type Signing } from './uploads/register.js'
+
+// For one of several definitions, as a wizard's step is. TypeScript infers no union for the parameters of one type.
+type AnyDefinition = FormDefinition<unknown, unknown, unknown>
+type UnmappedOf<Definition extends AnyDefinition> = Definition['~types']['unmapped']
+type OptionsOf<Definition extends AnyDefinition> = Definition['~types']['options']
+
+/**
+ * Makes a form with the app's settings and no request.
+ *
+ * @example
+ * const blankTask = (createForm: CreateForm) => createForm(taskForm).render()
+ */
+export interface CreateForm {
+  <Data, Unmapped, Options>(
+    definition: FormDefinition<Data, Unmapped, Options>,
+    options?: FormOptions<NoInfer<Options>>
+  ): Form<Data, Unmapped>
+  <Definition extends AnyDefinition>(
+    definition: Definition,
+    options?: FormOptions<OptionsOf<Definition>>
+  ): Form<DataOf<Definition>, UnmappedOf<Definition>>
+}
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -21,10 +51,7 @@ declare module 'fastify' {
      * @example
      * stream.append('tasks', fastify.createForm(taskForm, { initial: task, key: task.id }).render())
      */
-    createForm<Data, Unmapped, Options>(
-      definition: FormDefinition<Data, Unmapped, Options>,
-      options?: FormOptions<NoInfer<Options>>
-    ): Form<Data, Unmapped>
+    createForm: CreateForm
   }
 
   interface FastifyRequest {
@@ -38,6 +65,10 @@ declare module 'fastify' {
       definition: FormDefinition<Data, Unmapped, Options>,
       options?: FormOptions<NoInfer<Options>>
     ): Promise<Form<Data, Unmapped>>
+    form<Definition extends AnyDefinition>(
+      definition: Definition,
+      options?: FormOptions<OptionsOf<Definition>>
+    ): Promise<Form<DataOf<Definition>, UnmappedOf<Definition>>>
   }
 
   interface FastifyReply {
@@ -47,16 +78,20 @@ declare module 'fastify' {
      * @example
      * return reply.renderForm('tasks/edit', { form })
      */
-    renderForm (view: string, data?: object): Promise<void>
+    renderForm<Data extends object = object>(view: string | View<Data>, ...data: DataArgument<Data>): Promise<void>
     /**
      * Shows a form (200), shows it again with its errors (422), or calls `onSuccess` and redirects (303).
      *
      * @example
      * return reply.handleForm(taskForm, { view: 'tasks/new', onSuccess: async (data) => `/tasks/${await save(data)}` })
      */
-    handleForm<Data, Unmapped, Options>(
+    handleForm<Data, Unmapped, Options, Page extends object = object>(
       definition: FormDefinition<Data, Unmapped, Options>,
-      options: NoInfer<HandleFormOptions<Data, Unmapped, Options>>
+      options: HandleFormOptions<Data, Unmapped, Options, Page>
+    ): Promise<void>
+    handleForm<Definition extends AnyDefinition, Page extends object = object>(
+      definition: Definition,
+      options: HandleFormOptions<DataOf<Definition>, UnmappedOf<Definition>, OptionsOf<Definition>, Page>
     ): Promise<void>
   }
 
@@ -71,8 +106,12 @@ export interface FormsOptions {
     /** Other origins whose pages may submit to this app. */
     trustedOrigins?: readonly string[]
     limits?: Partial<Limits>
+    /** `'marked'` parses urlencoded bodies only for routes that have `config.form`. Default `'all'`. */
+    urlencoded?: UrlencodedRoutes
     /** Replaces the call of `reply.generateCsrf()`, to pass it options. */
     csrfToken?: CsrfToken
+    /** Where uploaded files wait, and for how long. */
+    uploads?: UploadOptions
   }
   /** Routes a POST whose body has `_method` as PUT, PATCH or DELETE. */
   methodOverride?: boolean
@@ -80,38 +119,70 @@ export interface FormsOptions {
 
 export const formsOptionNames = ['forms', 'methodOverride']
 
-export async function registerForms (fastify: FastifyInstance, options: FormsOptions, views: Views): Promise<void> {
+function appOf (options: FormsOptions): Omit<App, 'uploads'> {
   const { forms = {}, methodOverride = false } = options
-  assertKnownOptions('forms', forms, [...settingsOptionNames, 'trustedOrigins', 'limits', 'csrfToken'])
+  const names = [...settingsOptionNames, 'trustedOrigins', 'limits', 'csrfToken', 'urlencoded', 'uploads']
+  assertKnownOptions('forms', forms, names)
   if (typeof methodOverride !== 'boolean') throw new TypeError(`methodOverride is true or false, not ${JSON.stringify(methodOverride)}`)
-  const app: App = {
+  return {
     settings: withSettings(defaultSettings, forms, forms.limits),
     trustedOrigins: parseTrustedOrigins(forms.trustedOrigins),
     csrfToken: forms.csrfToken,
     methodOverride
   }
+}
 
-  addUrlencodedParser(fastify, app.settings.limits, app.trustedOrigins)
-  if (methodOverride) overrideMethods(fastify, app.trustedOrigins)
+/** Lets the templates draw forms, and gives `createForm()`. Neither needs Fastify. */
+function joinViews (app: Omit<App, 'uploads'>, views: Views): CreateForm {
+  views.data.prepareValue = prepareForOtherEngines
+
+  function tokenFor (reply: FastifyReply | undefined): string | undefined {
+    if (reply) noteReply(reply)
+    return reply && csrfTokenOf(reply.request, app.csrfToken)
+  }
+
+  views.helpers.add({
+    csrfMeta (reply) {
+      const token = tokenFor(reply)
+      return html`${token !== undefined && html`<meta name="csrf-token" content="${token}">`}`
+    },
+    buttonTo (reply, label: string | Html, url: string | URL, options?: ButtonOptions) {
+      return buttonTo({ ...app, host: reply?.request.host, csrfToken: () => tokenFor(reply) }, label, url, options)
+    }
+  })
+  return (definition: unknown, options = {}) =>
+    createForm(definition, options, app, (form) => drawable(form, views)) as never
+}
+
+export const standaloneForms = (options: FormsOptions, views: Views): CreateForm => joinViews(appOf(options), views)
+
+export async function registerForms (
+  fastify: FastifyInstance,
+  options: FormsOptions,
+  views: Views,
+  signing: Signing
+): Promise<void> {
+  const app: App = {
+    ...appOf(options),
+    locate: (action) => basePathOf(fastify).addTo(action),
+    uploads: registerUploads(fastify, options.forms?.uploads, signing)
+  }
+
+  addUrlencodedParser(fastify, app.settings.limits, app.trustedOrigins, options.forms?.urlencoded)
+  explainMissingMultipart(fastify)
+  if (app.methodOverride) overrideMethods(fastify, app.trustedOrigins)
   followReplies(fastify)
 
-  fastify.decorate('createForm', (definition, options = {}) => createForm(definition, options, app) as never)
+  fastify.decorate('createForm', joinViews(app, views))
   fastify.decorateRequest('form', function (definition, options = {}) {
-    return readForm(this, definition, options, app) as never
+    const form = readForm(this, definition, options, app)
+    return (views.isAllEta ? form : form.then((read) => drawable(read, views))) as never
   })
   fastify.decorateReply('renderForm', function (view, data = {}) {
     return sendingErrors(this, renderForm(this, view, data, views))
   })
   fastify.decorateReply('handleForm', function (definition, options) {
     return sendingErrors(this, handleForm(this, definition, options as never, app, views))
-  })
-
-  views.helpers.add({
-    csrfMeta (reply) {
-      if (reply) noteReply(reply)
-      const token = reply && csrfTokenOf(reply.request, app.csrfToken)
-      return html`${token !== undefined && html`<meta name="csrf-token" content="${token}">`}`
-    }
   })
 }
 

@@ -1,9 +1,12 @@
+import { describe, isPlainObject, requiredText, textOf } from './text.js'
+
 type Key = string | number | bigint | { toString (): string }
 
-/** Anything with an `id`, or MongoDB's `_id`. One without is a record that is not saved yet. */
+/** Anything with an `id`, MongoDB's `_id`, or a `getId()`. One without is a record that is not saved yet. */
 export interface Identified {
   readonly id?: Key | null
   readonly _id?: Key | null
+  getId? (): Key | null | undefined
 }
 
 /**
@@ -21,16 +24,38 @@ export function domId (kind: string, record?: Identified | string | number | big
 export function domId (first: Identified | string, second?: Identified | Key | null, third?: string): string {
   if (typeof first !== 'string') return domId(kindOf(first), first, second as string | undefined)
   const key = keyOf(second)
-  if (key == null) return `${third ?? 'new'}_${first}`
+  const prefix = third && requiredText('The prefix of domId()', third)
+  if (key == null) return `${prefix ?? 'new'}_${first}`
+  const text = textOf(key)
+  if (text === undefined) throw new TypeError(`The id of this ${first} is ${describe(key)}; give domId() a key that is text or a number`)
   // An id cannot hold white space. `%` is escaped too, so that two keys never share an id.
-  return `${third ? `${third}_` : ''}${first}_${String(key).replace(/[\s%]/g, encodeURIComponent)}`
+  return `${prefix ? `${prefix}_` : ''}${first}_${text.replace(/[\s%]/g, encodeURIComponent)}`
+}
+
+/** Gives the id that text or a record stands for, or nothing for any other value. */
+export function idFor (value: unknown): string | undefined {
+  if (typeof value === 'string') return value
+  if (typeof value !== 'object' || value === null) return undefined
+  const hasKey = 'id' in value || '_id' in value || 'getId' in value
+  if (hasKey && isPlainObject(value)) {
+    throw new TypeError("A plain object does not say what kind of record it is, so it cannot stand for an id; name it: domId('task', task)")
+  }
+  // A record that is not saved may have no key at all. A promise, a list or markup is no record, and prints otherwise.
+  const mayBeUnsaved = !isPlainObject(value) && value.toString === Object.prototype.toString && String(value) === '[object Object]'
+  return hasKey || mayBeUnsaved ? domId(value as Identified) : undefined
 }
 
 function keyOf (record: Identified | Key | null | undefined): Key | null | undefined {
   if (typeof record !== 'object' || record === null) return record
   // Key objects, such as MongoDB's ObjectId, print themselves.
   if ('toHexString' in record) return record
-  return (record as Identified).id ?? (record as Identified)._id
+  const identified = record as Identified
+  return identified.id ?? identified._id ?? (hasIdGetter(identified) ? identified.getId!() : undefined)
+}
+
+/** As in a form, a method that is async or takes an argument is no getter. */
+function hasIdGetter ({ getId }: Identified): boolean {
+  return typeof getId === 'function' && getId.length === 0 && getId.constructor.name !== 'AsyncFunction'
 }
 
 function kindOf (record: Identified): string {

@@ -1,6 +1,8 @@
 import { streamMediaType } from '../streams/markup.js'
 
-const turboForm = `${streamMediaType}, text/html, application/xhtml+xml`
+/** How Turbo starts the header. */
+const streamsFirst = `${streamMediaType},`
+const mentionsStreams = /turbo-stream/i
 const quoted = /"(?:[^"\\]|\\.)*"?/g
 const mediaRange = /(?:[^,"]|"(?:[^"\\]|\\.)*"?)+/g
 const streamRange = /^\s*text\/vnd\.turbo-stream\.html\s*(?:;|$)/i
@@ -8,7 +10,8 @@ const refused = /;\s*q\s*=\s*0(?:\.0*)?\s*(?:;|$)/i
 
 /** Whether an `Accept` header asks for streams by name. A wildcard does not: every browser and tool sends one. */
 export function namesStreams (accept: string | undefined): boolean {
-  if (accept === turboForm) return true
+  if (accept === undefined || !mentionsStreams.test(accept)) return false
+  if (accept.startsWith(streamsFirst)) return true
   return ranges(accept).some((range) => streamRange.test(range) && !refused.test(range.replace(quoted, '')))
 }
 

@@ -1,11 +1,13 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { TurboError } from '../errors.js'
 import { html, type Html, raw } from '../html/html.js'
+import type { AnyTemplate } from '../html/printing.js'
 import { assertKnownOptions } from '../known-options.js'
+import { type Eventually, whenReady } from '../lifecycle/eventually.js'
+import { stateOf } from '../lifecycle/request-state.js'
 import { renderMarkup } from '../streams/markup.js'
 import { describe, type FlashesOptions, stream, type Target, type TurboStream } from '../streams/stream.js'
 import type { Views } from '../views/views.js'
-import { type Eventually, whenReady } from './eventually.js'
 import { requestedFrame } from './frames.js'
 import { redirectAction } from './redirects.js'
 import { turboRequest } from './turbo-request.js'
@@ -30,8 +32,8 @@ export type FlashMessages =
 export interface FlashOptions {
   /** The element that shows the messages. Default `flashes`. */
   target?: Target
-  /** The template that renders them, from `it.flashes`. Default: a paragraph for each. */
-  partial?: string
+  /** The template or the function that renders them, from `flashes` in its data. Default: a paragraph for each. */
+  partial?: FlashesOptions['partial']
   /** Default `update`, which replaces the messages that are showing. */
   action?: 'update' | 'replace' | 'append' | 'prepend'
   /** Adds the pending messages to every stream reply. */
@@ -87,7 +89,8 @@ export class FlashRenderer {
     return whenReady(this.#content(reply, this.#options.partial), (content) => content ?? raw(''))
   }
 
-  #content (reply: FastifyReply, partial: string | undefined, scope?: FastifyInstance): Eventually<Html | undefined> {
+  #content (reply: FastifyReply, partial?: AnyTemplate, scope?: FastifyInstance): Eventually<Html | undefined> {
+    if (stateOf(reply.request).isFormUpdate) return undefined
     const { source = fastifyFlash } = this.#options
     return whenReady(source(reply.request, reply), (messages) => {
       const flashes = listMessages(messages)
@@ -97,6 +100,12 @@ export class FlashRenderer {
         html`<p class="flash flash-${type}" role="${type === 'error' ? 'alert' : 'status'}">${message}</p>`)}`
     })
   }
+}
+
+/** Keeps a page that reads the messages itself, by `reply.flash()`, from using them up in answer to a form's update. */
+export function spareFlashes (reply: FastifyReply): void {
+  if (!stateOf(reply.request).isFormUpdate || !('flash' in reply)) return
+  Object.assign(reply, { flash: (type?: string) => type ? [] : {} })
 }
 
 function fastifyFlash (_request: FastifyRequest, fastifyReply: FastifyReply): FlashMessages | undefined {

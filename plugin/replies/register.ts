@@ -1,39 +1,26 @@
 import type { FastifyInstance } from 'fastify'
-import type { OwnRoutes } from '../own-routes.js'
+import type { LeavingSteps } from '../lifecycle/leaving.js'
+import type { TurboRequest } from '../lifecycle/request-state.js'
+import type { RouteArguments, RouteName } from '../routing/named-routes.js'
+import type { Routes } from '../routing/register.js'
 import type { Streams } from '../streams/stream.js'
 import type { Views } from '../views/views.js'
-import type { PathParams } from './build-path.js'
 import { type FlashOptions, FlashRenderer } from './flashes.js'
-import { defineFormatter, type FormatterOptions, type StreamFormatter } from './formatters/formatter.js'
-import { Formatters } from './formatters/formatters.js'
-import { takeOverFrame } from './frames.js'
-import { NamedRoutes } from './named-routes.js'
+import { takeOverFrame, type TakeOverOptions } from './frames.js'
+import type { NativeRedirectOptions } from './native-options.js'
 import { registerNative } from './native.js'
-import { onSend } from './on-send.js'
+import { negotiationStep, unwrapResponseStep } from './negotiation.js'
 import { turboRedirect } from './redirects.js'
-import { type RenderHelpers, renderHelpers } from './render-helpers.js'
-import { serveScripts } from './scripts.js'
-import { replyRenderer, sendStreams } from './stream-reply.js'
-import { addTemplateHelpers } from './template-helpers.js'
-import { turboRequest, type TurboRequest } from './turbo-request.js'
+import { type RenderReply, replyRenderer, sendStreams } from './stream-reply.js'
+import { isAsyncIterable, sendStreamed } from './streamed/streamed-reply.js'
+import { serveScripts } from './templates/scripts.js'
+import { addTemplateHelpers } from './templates/template-helpers.js'
+import { turboRequest } from './turbo-request.js'
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** The route's name, for `path()`, `reply.redirectToRoute()` and `streamFormatter()`. */
-    name?: string
     /** Lets a GET route answer with streams. Never set it on a route that a form redirects to. */
     turboStream?: boolean
-  }
-
-  interface FastifyInstance {
-    /**
-     * Adds streams to a route without editing it. `route` is a method and a URL, or a route's name.
-     *
-     * @example
-     * fastify.streamFormatter('POST /cart/add', async ({ request }) =>
-     *   stream.replace('cart', partial('cart/summary', { cart: await load(request) })))
-     */
-    streamFormatter (route: string, formatter: StreamFormatter, options?: FormatterOptions): this
   }
 
   interface FastifyRequest {
@@ -43,12 +30,12 @@ declare module 'fastify' {
 
   interface FastifyReply {
     /**
-     * Answers with Turbo Streams.
+     * Answers with Turbo Streams. Those of an async iterable are shown as they are yielded.
      *
      * @example
      * return reply.turboStream(stream.replace('cart', partial('cart/summary', { cart })))
      */
-    turboStream (streams: Streams): this
+    turboStream (streams: Streams | AsyncIterable<Streams>): this
     /**
      * Redirects the whole window: out of a frame, to an anchor or to another origin.
      *
@@ -62,35 +49,36 @@ declare module 'fastify' {
      * @example
      * return reply.redirectToRoute('task', { id: task.id })
      */
-    redirectToRoute (name: string, params?: PathParams): this
+    redirectToRoute<Name extends RouteName>(name: Name, ...params: RouteArguments<Name>): this
     /**
-     * Shows this page in the whole window when a frame asked for it, in place of "Content missing".
+     * Shows this page in the whole window when a frame asked for it, in place of "Content missing". With `always`, it
+     * does so even if the page holds that frame.
      *
      * @example
      * return reply.takeOverFrame().view('login')
      */
-    takeOverFrame (): this
+    takeOverFrame (options?: TakeOverOptions): this
     /**
      * Closes the current screen of a Hotwire Native app, and redirects any other client.
      *
      * @example
-     * return reply.recedeOrRedirect('/tasks')
+     * return reply.recedeOrRedirect('/tasks', { notice: 'Saved' })
      */
-    recedeOrRedirect (url: string | URL): this
+    recedeOrRedirect (url: string | URL, options?: NativeRedirectOptions): this
     /**
      * Leaves a Hotwire Native app on its current screen, and redirects any other client.
      *
      * @example
      * return reply.resumeOrRedirect('/tasks')
      */
-    resumeOrRedirect (url: string | URL): this
+    resumeOrRedirect (url: string | URL, options?: NativeRedirectOptions): this
     /**
      * Reloads the current screen of a Hotwire Native app, and redirects any other client.
      *
      * @example
      * return reply.refreshOrRedirect('/tasks')
      */
-    refreshOrRedirect (url: string | URL): this
+    refreshOrRedirect (url: string | URL, options?: NativeRedirectOptions): this
   }
 }
 
@@ -100,33 +88,30 @@ export interface RepliesOptions {
 
 export const repliesOptionNames = ['flashes']
 
+/** Gives the function that renders a stream reply, for formatters to use too. */
 export function registerReplies (
   fastify: FastifyInstance,
   options: RepliesOptions & { debug?: unknown },
-  views: Views,
-  routes: OwnRoutes
-): RenderHelpers {
-  const named = new NamedRoutes('A route is named by config.name, and must be added after `await fastify.register(turbo)`')
+  { steps, routes, views }: { steps: LeavingSteps, routes: Routes, views: Views }
+): RenderReply {
   const flashes = new FlashRenderer(views, options.flashes)
   const render = replyRenderer(views, flashes)
-  const formatters = new Formatters(fastify, named, render)
 
-  addTemplateHelpers(views, named, flashes)
-  views.helpers.add({ turboScripts: serveScripts(routes, Boolean(options.debug)) })
-  registerNative(fastify, routes)
-  fastify.addHook('onRoute', named.collect)
-  fastify.addHook('onSend', onSend(formatters))
+  addTemplateHelpers(views, routes.named, flashes)
+  views.helpers.add({ turboScripts: serveScripts(routes.own, Boolean(options.debug)) })
+  registerNative(fastify, routes.own)
+  steps.set('unwrapResponse', unwrapResponseStep)
+  steps.set('negotiation', negotiationStep())
 
-  fastify.decorate('streamFormatter', function (route, formatter, formatterOptions) {
-    formatters.add(defineFormatter(this, route, formatter, formatterOptions))
-    return this
-  })
   fastify.decorateRequest('turbo', { getter () { return turboRequest(this) } })
-  fastify.decorateReply('turboStream', function (...streams) { return sendStreams(this, streams, render) })
-  fastify.decorateReply('turboRedirect', function (url) { return turboRedirect(this, url) })
-  fastify.decorateReply('takeOverFrame', function () { return takeOverFrame(this) })
-  fastify.decorateReply('redirectToRoute', function (name, params) {
-    return this.redirect(named.path(name, params), 303)
+  fastify.decorateReply('turboStream', function (...streams) {
+    const [first] = streams
+    return isAsyncIterable(first) ? sendStreamed(this, first, render) : sendStreams(this, streams as Streams, render)
   })
-  return renderHelpers(views, named)
+  fastify.decorateReply('turboRedirect', function (url) { return turboRedirect(this, url) })
+  fastify.decorateReply('takeOverFrame', function (options) { return takeOverFrame(this, options) })
+  fastify.decorateReply('redirectToRoute', function (name, params) {
+    return this.redirect(routes.named.pathFor(this, name, params), 303)
+  })
+  return render
 }

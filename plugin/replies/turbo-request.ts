@@ -1,41 +1,19 @@
 import type { FastifyRequest } from 'fastify'
+import { stateOf, type TurboRequest } from '../lifecycle/request-state.js'
 import { namesStreams } from './accept.js'
-
-/**
- * What a request says about the Turbo that sent it. Any client can send these headers, so never grant access by them.
- *
- * @example
- * return request.turbo.acceptsStream ? reply.turboStream(stream.remove(id)) : reply.redirect('/tasks')
- */
-export interface TurboRequest {
-  /** Whether to answer with streams. On a GET it is true only where the route has `config.turboStream`. */
-  readonly acceptsStream: boolean
-  /** The id of the frame that is navigating. */
-  readonly frame: string | undefined
-  /** The id that Turbo gave this request. */
-  readonly requestId: string | undefined
-  /** Whether the client is a Hotwire Native app. */
-  readonly native: boolean
-  /** Whether the page is being fetched ahead of a click that may never come. */
-  readonly prefetch: boolean
-}
-
-// `null` says that the reply depends on the headers, which are yet to be read.
-const kTurbo = Symbol('fastify-turbo.request')
-type Holder = FastifyRequest & { [kTurbo]?: TurboRequest | null }
 
 /** Gives `request.turbo`. From here on, the reply counts as negotiated. */
 export function turboRequest (request: FastifyRequest): TurboRequest {
-  return (request as Holder)[kTurbo] ??= read(request)
+  const state = stateOf(request)
+  state.isNegotiated = true
+  return state.turbo ??= read(request)
 }
 
 /** Counts the reply as negotiated, and has `request.turbo` read the headers afresh. */
 export function renegotiate (request: FastifyRequest): void {
-  (request as Holder)[kTurbo] = null
-}
-
-export function isNegotiated (request: FastifyRequest): boolean {
-  return (request as Holder)[kTurbo] !== undefined
+  const state = stateOf(request)
+  state.isNegotiated = true
+  state.turbo = undefined
 }
 
 export function isSafe ({ method }: FastifyRequest): boolean {

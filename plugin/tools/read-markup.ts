@@ -1,25 +1,31 @@
 import { type DefaultTreeAdapterTypes as Tree, parseFragment } from 'parse5'
 
-/** A `<turbo-stream>` element as a browser reads it. */
-export interface StreamElement {
+/** A `<turbo-stream>` or a `<turbo-frame>` as a browser reads it. */
+export interface FoundElement {
   attributes: Readonly<Record<string, string>>
-  /** What its template holds, exactly as it was sent. */
+  /** What the frame, or the stream's template, holds, exactly as it was sent. */
   html: string
   /** The same without tags, and with character references decoded. */
   text: string
 }
 
 /** The streams that Turbo would apply. One inside a template is content, and is left there. */
-export function readStreams (markup: string): StreamElement[] {
+export function readStreams (markup: string): FoundElement[] {
   return elementsNamed('turbo-stream', markup).map((element) => {
     const first = element.childNodes.find((node) => 'tagName' in node)
     const template = first && 'content' in first ? first : undefined
     return {
       attributes: attributesOf(element),
       html: template ? sourceWithin(template, markup) : '',
-      text: template ? descendants(template.content).map((node) => 'value' in node ? node.value : '').join('') : ''
+      text: template ? textWithin(template.content) : ''
     }
   })
+}
+
+/** The frames of a page. One inside a template is not yet part of it. */
+export function readFrames (markup: string): FoundElement[] {
+  return elementsNamed('turbo-frame', markup).map((element) =>
+    ({ attributes: attributesOf(element), html: sourceWithin(element, markup), text: textWithin(element) }))
 }
 
 export function readFrameIds (markup: string): string[] {
@@ -46,6 +52,10 @@ function attributesOf ({ attrs }: Tree.Element): Record<string, string> {
   return Object.fromEntries(attrs.map(({ name, value }) => [name, value]))
 }
 
-function sourceWithin ({ sourceCodeLocation: location }: Tree.Template, markup: string): string {
+function textWithin (parent: Tree.ParentNode): string {
+  return descendants(parent).map((node) => 'value' in node ? node.value : '').join('')
+}
+
+function sourceWithin ({ sourceCodeLocation: location }: Tree.Element, markup: string): string {
   return markup.slice(location!.startTag!.endOffset, location!.endTag?.startOffset)
 }

@@ -1,13 +1,11 @@
-import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { join } from 'node:path'
+import Database from 'libsql'
 import { folder, until } from '../support/app.js'
+import { violations } from '../support/axe.js'
 import { browserTest, newPage } from '../support/browser.js'
 import { projectRoot } from '../support/docs.js'
 import { embeddedHub, freePort, secret } from '../support/hub.js'
 import { start } from '../support/process.js'
-
-const axe = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8')
 
 async function example (t, more) {
   const env = { PORT: await freePort(), DATABASE: join(folder(t), 'board.db'), ...more }
@@ -31,11 +29,6 @@ const press = (scope, name) => scope.getByRole('button', { name }).click()
 async function add (page, title) {
   await page.locator('#new').getByLabel('Title').fill(title)
   await press(page, 'Add task')
-}
-
-async function violations (page) {
-  await page.evaluate(axe)
-  return (await page.evaluate('axe.run()')).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)
 }
 
 browserTest('a task appears in two browsers once, as text, survives a restart and is deleted from both', async (t) => {
@@ -62,7 +55,7 @@ browserTest('a task appears in two browsers once, as text, survives a restart an
   t.strictSame(await Promise.all(pages.map((page) => page.evaluate('window.loadedOnce'))), [true, true])
 })
 
-browserTest('a task is created with every field, edited in its frame and voted for, accessibly', async (t) => {
+browserTest('a task is created with every field, edited in a dialog and voted for, accessibly', async (t) => {
   const { visitor } = await example(t)
   const [owner, other] = [await visitor(), await visitor({ colorScheme: 'dark' })]
   const names = await Promise.all([owner, other].map((page) => page.locator('header strong').textContent()))
@@ -76,16 +69,22 @@ browserTest('a task is created with every field, edited in its frame and voted f
   await press(owner, 'Add a tag')
   await owner.getByRole('textbox', { name: 'Tag' }).fill('docs')
   await owner.getByLabel('Attachment').setInputFiles({ name: 'plän.txt', mimeType: 'text/plain', buffer: Buffer.from('the plan') })
+  t.equal(await owner.getByLabel('Reminder').count(), 0)
   await owner.getByLabel('Remind me').check()
+  t.equal(await owner.getByLabel('Reminder').inputValue(), '3')
   await add(owner, 'Write')
   await shows(other, 'Write')
   t.match(await other.locator('.facts').textContent(), /high priority.*2027-01-15.*docs.*plän\.txt/s)
 
   await other.getByRole('link', { name: 'Edit Write' }).click()
-  const form = other.getByRole('form', { name: 'Edit task' })
+  const form = other.getByRole('dialog', { name: 'Edit task' })
+  await form.getByRole('link', { name: 'Cancel' }).click()
+  await form.waitFor({ state: 'hidden' })
+  await other.getByRole('link', { name: 'Edit Write' }).click()
   await form.getByLabel('Title').fill('Rewrite')
   t.strictSame(await violations(other), [])
   await press(form, 'Save')
+  await form.waitFor({ state: 'hidden' })
   for (const page of [owner, other]) await shows(page, 'Rewrite')
   t.equal(new URL(other.url()).pathname, '/')
   t.equal(await (await other.request.get(new URL('/tasks/1/attachment', other.url()).href)).text(), 'the plan')
@@ -126,4 +125,20 @@ browserTest("two processes behind one external hub deliver to each other's pages
   await add(pages[1], 'Second')
   for (const page of pages) await shows(page, 'First', 'Second')
   t.equal(hub.hub.subscribers.length, 2)
+})
+
+browserTest('a database that the release made opens with its tasks, which get versions', async (t) => {
+  const DATABASE = join(folder(t), 'board.db')
+  const db = new Database(DATABASE)
+  db.exec(`create table tasks (
+    id integer primary key autoincrement, title text not null, dueDate text, priority text not null,
+    tags text not null, votes integer not null default 0, fileName text, file blob);
+    insert into tasks (title, priority, tags, votes) values ('From before', 'high', '["old"]', 3)`)
+  db.close()
+
+  const { visitor } = await example(t, { DATABASE })
+  const pages = [await visitor(), await visitor()]
+  await press(pages[0], /Vote for From before/)
+  for (const page of pages) await page.locator('#task_1[data-live-version="2"] #votes_1', { hasText: '4' }).waitFor()
+  t.match(await pages[1].locator('.facts').textContent(), /high priority.*old/s)
 })

@@ -65,10 +65,9 @@ for (const javaScriptEnabled of [true, false]) {
     await page.getByLabel('Photo').setInputFiles(photo)
     await page.getByLabel('Agree').check()
     await press(page, 'Save')
-    await page.getByText('Choose the file a.png again').waitFor()
+    await page.getByText('Uploaded: a.png').waitFor()
     await focused(page, 'task_title')
 
-    await page.getByLabel('Photo').setInputFiles(photo)
     await page.getByLabel('Title').fill('Zoë')
     await page.getByLabel('Title').press('Enter')
     await page.getByText('Saved').waitFor()

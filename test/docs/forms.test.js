@@ -1,10 +1,12 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import cookie from '@fastify/cookie'
 import csrf from '@fastify/csrf-protection'
-import { defineForm } from 'fastify-turbo'
+import { defineForm, field } from 'fastify-turbo'
 import t from 'tap'
-import { byId, post, serialize } from '../plugin/forms/support.js'
+import { byId, post, serialize, submitOne } from '../plugin/forms/support.js'
 import { bareApp, folder, turboApp } from '../support/app.js'
-import { examples } from '../support/docs.js'
+import { examples, projectRoot } from '../support/docs.js'
 
 const guide = examples('docs/forms.md')
 const reference = examples('docs/fields.md')
@@ -104,4 +106,46 @@ t.test('pieces, a theme and messages draw what the page says', async (t) => {
     title: ['Au plus 80 caractères.'],
     'tags.0': ['Le champ Tags est obligatoire.']
   })
+})
+
+t.test('an order is edited, patched and refused as the page on records says', async (t) => {
+  const records = examples('docs/editing-records.md')
+  const order = { version: 1, due: new Date('2026-03-04T15:30Z'), lines: [{ id: 1, item: 'Jam', price: '2.00' }, { id: 2, item: 'Bun', price: '4.00' }] }
+  const fastify = await turboApp(t, { templates })
+  await records.run('edit', { fastify, orders: new Map([['1', order]]) })
+  const url = '/orders/1'
+  const body = serialize((await fastify.inject(url)).body, { 'order[due]': '2026-03-05' })
+  await post(fastify, body, { url })
+  await fastify.inject({ method: 'PATCH', url, payload: JSON.parse(records.source('patch')) })
+  t.strictSame(order, { version: 3, due: new Date('2026-03-05T15:30Z'), lines: [{ id: 2, item: 'Bun', price: '4.50' }, { item: 'Tea', price: 3 }] })
+  t.equal((await post(fastify, body, { url })).statusCode, 422)
+})
+
+t.test('a transform, a union and exact money do what their pages say', async (t) => {
+  const schemas = examples('docs/form-schemas.md')
+  const scope = { user: { name: 'An', password: 'hashed' }, hash: () => t.fail('hashed again') }
+  t.strictSame(await schemas.run('transform', scope, 'form.data'), { name: 'Ann', password: 'hashed' })
+  const userForm = await schemas.run('decoded', { hash: async (text) => `#${text}` }, 'userForm')
+  t.strictSame((await userForm.create().submit({ name: 'Ann', password: 'a secret' })).data, { name: 'Ann', password: '#a secret' })
+  const paymentForm = await schemas.run('union', {}, 'paymentForm')
+  t.strictSame((await paymentForm.create().submit({ kind: 'bank', number: '1', iban: 'DE' })).data, { kind: 'bank', iban: 'DE' })
+  t.strictSame((await submitOne(await reference.run('exact', {}, 'balance'), '1,234.5')).data, { x: '1234.50' })
+})
+
+t.test('the manual names every option of every field, and every message', async (t) => {
+  const listedBy = (mistake) => {
+    try {
+      mistake()
+    } catch ({ message }) {
+      return message.split('its options are ')[1].split(', ')
+    }
+  }
+  const missingFrom = (page, names) => names.filter((name) => !new RegExp(`\`${name}[\`:(]`).test(readFileSync(join(projectRoot, page), 'utf8')))
+  const inner = { collection: [field.text()], repeated: [field.text()], group: [{}], transform: [field.text()] }
+  const needed = { lookup: { search: String, find: String, choiceValue: String, choiceLabel: String } }
+  for (const type of Object.keys(field)) {
+    const options = { ...needed[type], unknown: 1 }
+    t.same(missingFrom('docs/fields.md', listedBy(() => field[type](...inner[type] ?? [], options))), [], type)
+  }
+  t.same(missingFrom('docs/form-rendering.md', listedBy(() => defineForm({ messages: { unknown: '' } }))), [])
 })

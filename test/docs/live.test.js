@@ -95,7 +95,7 @@ t.test('broadcasts.md: through BullMQ, a hub that is down and then up loses noth
   }
 })
 
-t.test('mercure.md: publishing, named hubs, a Bearer token and presence', async (t) => {
+t.test('mercure.md: publishing, named hubs, a Bearer token and subscriptions', async (t) => {
   const { url } = await embeddedHub(t, { subscriptions: true })
   const all = await subscribe(t, `${url}?topic=*`)
   const id = await mercure.run('publish', { url, secret }, 'id')
@@ -113,7 +113,7 @@ t.test('mercure.md: publishing, named hubs, a Bearer token and presence', async 
   t.match(text, /^:\nid: \S+\ndata: for \*/)
 
   await subscribe(t, subscribeUrl(hub, 'board/7'), { token: await hub.subscriberToken({ payload: { name: 'Ann' } }) })
-  t.strictSame([...await mercure.run('presence', { hub }, 'names')], ['Ann'])
+  t.strictSame([...await mercure.run('subscriptions', { hub }, 'names')], ['Ann'])
 })
 
 browserTest('mercure.md: an EventSource gets a private update from the start of its request', async (t) => {

@@ -1,6 +1,6 @@
 import { createParser } from 'eventsource-parser'
 import t from 'tap'
-import { eventStreamReader } from '../../dist/plugin/browser/event-stream.js'
+import { eventStreamReader } from '../../dist/plugin/browser/live/event-stream.js'
 import { seeded } from '../support/random.js'
 import { rounds } from './rounds.js'
 

@@ -1,6 +1,6 @@
 import { defineForm, field } from 'fastify-turbo'
 import t from 'tap'
-import { formApp, post, submitOne } from '../plugin/forms/support.js'
+import { editing, formApp, post, submitOne } from '../plugin/forms/support.js'
 import { seeded } from '../support/random.js'
 import { rounds } from './rounds.js'
 
@@ -33,6 +33,32 @@ t.test('no name crashes a form or touches a prototype', async (t) => {
   }
   t.ok(statuses.has(422))
   t.same(prototypes(), before)
+})
+
+t.test('no mark crashes a form that edits a record, or brings in an id from outside it', async (t) => {
+  const { pick, list, chance } = seeded(3)
+  const row = field.group({ id: field.hidden({ required: false }), a: field.date({ required: false }), b: field.collection(field.checkbox()) })
+  const definition = defineForm({ name: 'f', version: 'v', fields: { b: field.collection(row, { move: true, dropBlank: true }) } })
+  const record = { v: 1 }
+  const { open, save, json } = await editing(t, definition, record)
+  const steps = ['a', 'b', 'b', 'id', '0', '1', '7', '', 'v', 'toString', '_list', '_row_0', '_row_7', '_row', '_up', '_down', '_remove', '_add', '_version']
+  const values = ['', '0', '1', '2', '99', '=1', '=2 =1', '=99', '~a', '2026-03-04']
+  const anyJson = (depth) => depth === 0 || chance(0.3)
+    ? pick([null, 1, 99, true, ...values])
+    : chance() ? list(0, 3, () => anyJson(depth - 1)) : Object.fromEntries(list(0, 3, () => [pick(steps), anyJson(depth - 1)]))
+  const anyName = () => `f[b]${list(1, 3, () => `[${pick(steps)}]`).join('')}`
+
+  const statuses = new Set()
+  for (let round = 0; round < rounds(500); round++) {
+    record.b = [{ id: 1, b: [true] }, { id: 2, a: new Date(0) }]
+    const { status, body } = chance()
+      ? await save(await open(Object.fromEntries(list(1, 3, () => [chance(0.1) ? 'f[_form:revision]' : anyName(), pick([undefined, ...values])]))))
+      : await json(pick(['PUT', 'PATCH']), { b: anyJson(4), v: chance(0.2) ? anyJson(3) : 1 })
+    const ids = record.b.map((line) => line?.id).filter((id) => id != null)
+    if (status >= 500 || ids.some((id) => id !== 1 && id !== 2) || new Set(ids).size < ids.length) t.fail(`round ${round}: ${ids} ${body}`)
+    statuses.add(status)
+  }
+  t.same([...statuses].sort(), [303, 422])
 })
 
 t.test('any text is refused with a message, or gives a value that can be shown', async (t) => {

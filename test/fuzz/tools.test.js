@@ -2,7 +2,7 @@ import { createHelpers, stream } from 'fastify-turbo'
 import { assertStream, parseStreams } from 'fastify-turbo/testing'
 import t from 'tap'
 // A process or a page for each round would allow too few rounds.
-import { redact } from '../../dist/plugin/tools/debug/redact.js'
+import { redact } from '../../dist/plugin/tools/debug/recording/redact.js'
 import { parseEnvFile } from '../../dist/plugin/tools/doctor/env-file.js'
 import { seeded } from '../support/random.js'
 import { rounds } from './rounds.js'

@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto'
 import { subscribeUrl, topic, Update, urlPattern } from 'fastify-turbo/mercure'
-import { until } from '../support/app.js'
+import { turboApp, until } from '../support/app.js'
 import { failureOf, subscribe } from '../support/hub.js'
+import { signedListsIn, trade } from '../support/token-route.js'
 import { againstEachHub } from './target.js'
 
 // A hub may keep its history between runs.
 const unique = () => `https://example.com/${randomUUID()}`
 
-againstEachHub(async (t, { protocol, client, closedUrl }) => {
+againstEachHub(async (t, { protocol, options, client, closedUrl }) => {
   const hub = client(t)
   const listen = async (t, topics, { lastEventId, ...grants } = {}) => subscribe(t, subscribeUrl(hub, topics, { lastEventId }), {
     token: Object.keys(grants).length > 0 && await hub.subscriberToken(grants)
@@ -45,6 +46,10 @@ againstEachHub(async (t, { protocol, client, closedUrl }) => {
     ['https://example.com/ID/{+rest}', ['/a/b:c'], []],
     ['https://example.com/ID/u/7/{?topic}', ['/u/7/?topic=a%2Fb', '/u/7/'], ['/u/8/?topic=a', '/u/7/x?topic=a']],
     ['https://example.com/ID/a:b(1)/{x}.json', ['/a:b(1)/1.json'], ['/a:b(1)/1.xml']],
+    ['https://example.com/ID/books{?filter*}', ['/books?author=a&year=1', '/books'], ['/books/1?author=a', '/books?author=a#f']],
+    ['https://example.com/ID/b/{x:1}', ['/b/%C3%A9', '/b/%F0%9F%98%80', '/b/a'], ['/b/a/b']],
+    ['https://example.com/ID/b{/path*}', ['/b/1/2', '/b/a=1/b=2'], ['/b/1?x=1']],
+    ["https://example.com/ID/o'b/{id}", ["/o'b/1"], ["/o'b/1/2"]],
     ['/ID/books{/id}', ['/books/1'], ['/booksx', '/books/1/2']],
     ['ID/{id}', ['/1'], ['/1/2']]
   ]
@@ -118,6 +123,55 @@ againstEachHub(async (t, { protocol, client, closedUrl }) => {
     t.ok((await hub.subscriptions()).subscriptions.some(({ id }) => id === subscriptions[0].id))
     stream.close()
     await until(async () => (await hub.subscriptions(name)).subscriptions.length === 0)
+  })
+
+  t.test('presence names a template as it was written, with its payload', async (t) => {
+    const templates = [`${unique()}/{id}`, `/${randomUUID()}/a:b/{user_id}{/rest*}{?q,page}{#part}`]
+    await listen(t, templates, { subscribe: templates, payload: { user: 'ann' } })
+    for (const template of templates) {
+      const found = await until(async () => (await hub.subscriptions(template)).subscriptions[0])
+      t.has(found, { topic: template, payload: { user: 'ann' } })
+      t.same((await hub.subscriptions()).subscriptions.find(({ id }) => id === found.id), found)
+    }
+  })
+
+  t.test("a page's public topic has its payload in presence, and brings it no private update", async (t) => {
+    const name = unique()
+    const app = await turboApp(t, { templates: { 'page.eta': '<%~ turboStreamFrom(it.name, { public: true }) %>' }, mercure: options, live: { payload: () => ({ user: 'ann' }) } })
+    app.get('/', (_request, reply) => reply.view('page', { name }))
+    const { url, token } = await trade(app, signedListsIn((await app.inject('/')).body))
+    const stream = await subscribe(t, url, { token })
+    await listen(t, name)
+
+    await until(async () => (await hub.subscriptions(name)).subscriptions.length === 2)
+    const { subscriptions } = await hub.subscriptions(name)
+    t.same(subscriptions.map(({ payload }) => payload?.user).sort(), ['ann', undefined])
+    const { subscriber } = subscriptions.find(({ payload }) => payload)
+    const all = (await hub.subscriptions()).subscriptions.filter((each) => each.subscriber === subscriber)
+    t.same(all.map(({ topic, payload }) => [topic, payload]), [[name, { user: 'ann' }]])
+
+    await hub.publish(new Update(name, 'secret', true))
+    await hub.publish(new Update(name, 'end'))
+    t.same(await stream.upTo('end'), [])
+  })
+
+  t.test('ids that are numbers make a token that the hub takes', async (t) => {
+    for (const additionalClaims of [{ sub: 7 }, { sub: 7n, jti: 0 }, { sub: new URL('https://example.com/ann') }]) {
+      t.equal((await listen(t, unique(), { additionalClaims })).status, 200)
+    }
+  })
+
+  t.test('topics that only 1.0 forbids are published on 0.x, and refused before they are sent on 1.0', async (t) => {
+    for (const name of ['#general', 'mercure/1', 'room/👩‍💻', '?page=1', 'نامه‌ها']) {
+      const update = new Update(name, unique(), true)
+      if (protocol === '1.0') {
+        t.match(await failureOf(hub.publish(update)), { code: 'MERCURE_INVALID_TOPIC', message: /protocol 1\.0/, status: undefined }, name)
+        continue
+      }
+      const stream = await listen(t, name, { subscribe: name })
+      await hub.publish(update)
+      t.same(await stream.upTo(update.data), [], name)
+    }
   })
 
   t.test('a stream ends when its token does', async (t) => {

@@ -39,9 +39,8 @@ const mistakes = [
   [() => new Update(undefined), /must be a string/],
   [() => new Update(''), /not empty/],
   [() => new Update('a\nb'), /"a\\nb" has a line break/],
-  [() => new Update('a\u200b'), /U\+200B/],
-  ...['*', '/.well-known/mercure/subscriptions/x', 'https://h.example/.well-known/%6Dercure', 'mercure/x', '#x', '?x', ' ']
-    .map((name) => [() => new Update(name), /reserved/]),
+  [() => new Update('a\u0085'), /U\+0085/],
+  ...['*', '/.well-known/mercure/subscriptions/x', 'https://h.example/.well-known/mercure'].map((name) => [() => new Update(name), /reserved/]),
   [() => new Update('a', circular), /cannot be turned into JSON/],
   [() => new Update('a', Promise.resolve()), /is a Promise/],
   [() => new Update('a', html`<b>`), /String\(markup\)/],

@@ -1,19 +1,6 @@
-import { chromium } from 'playwright-core'
 import root from 'tap'
-import { findProgram, needs } from './programs.js'
-
-const executablePath = findProgram(process.env.CHROME_PATH
-  ? [process.env.CHROME_PATH]
-  : [
-      'chromium',
-      'chromium-browser',
-      'google-chrome',
-      'google-chrome-stable',
-      '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
-      '/Applications/Chromium.app/Contents/MacOS/Chromium',
-      'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
-      chromium.executablePath()
-    ])
+import { executablePath, launchChromium } from './chromium.js'
+import { needs } from './programs.js'
 
 let browser
 root.teardown(async () => (await browser)?.close())
@@ -21,12 +8,14 @@ root.teardown(async () => (await browser)?.close())
 /** The options of a test that needs Chromium. */
 export const needsBrowser = needs(executablePath, 'no Chrome or Chromium was found: install one, set CHROME_PATH, or run "npx playwright-core install chromium"')
 
-export const browserTest = (name, body) => root.test(name, needsBrowser, body)
+export const browserTest = (name, body) => root.test(name, { ...needsBrowser }, body)
+
+/** The one browser of this test file. */
+export const launchedBrowser = () => browser ??= launchChromium()
 
 /** A visitor with cookies of their own. */
 export async function newContext (t, options = {}) {
-  browser ??= chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
-  const context = await (await browser).newContext(options)
+  const context = await (await launchedBrowser()).newContext(options)
   context.setDefaultTimeout(20000)
   t.teardown(() => context.close())
   return context

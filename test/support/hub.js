@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer, get } from 'node:http'
 import { createParser } from 'eventsource-parser'
@@ -38,8 +39,9 @@ export async function subscribe (t, url, { token, ...headers } = {}) {
 }
 
 /** An app that serves the embedded hub on loopback. To another app it is an external hub. */
-export async function embeddedHub (t, mercure = {}, { port, ...options } = {}) {
+export async function embeddedHub (t, mercure = {}, { port, setUp, ...options } = {}) {
   const app = await turboApp(t, { ...options, mercure: { jwt: { secret }, ...mercure } })
+  await setUp?.(app)
   const origin = await listen(app, port)
   return { app, hub: app.mercure, origin, url: origin + hubPath }
 }
@@ -58,11 +60,19 @@ export async function fakeHub (t, answer = (response, seen) => response.end(seen
   return { server, seen, url: `http://127.0.0.1:${server.address().port}${hubPath}` }
 }
 
-/** A loopback port that nothing listens on. */
+/**
+ * A loopback port that nothing listens on. It lies below the range that the system hands out, where any outgoing
+ * connection might take it before its server has started, or while that restarts.
+ */
 export async function freePort () {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
+  const port = randomInt(11000, 32000)
+  const server = createServer().listen(port, '127.0.0.1')
+  try {
+    await once(server, 'listening')
+  } catch (error) {
+    if (error.code === 'EADDRINUSE') return freePort()
+    throw error
+  }
   await once(server.close(), 'close')
   return port
 }

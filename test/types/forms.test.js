@@ -6,7 +6,8 @@ import t from 'tap'
 t.test("the type of a form's data is inferred from its fields and its schema", async (t) => {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
   const flags = ['--ignoreConfig', '--noEmit', '--strict', '--skipLibCheck', '--declaration', '--module', 'nodenext', '--target', 'es2023', '--types', 'node']
-  const file = fileURLToPath(new URL('forms.ts', import.meta.url))
-  const { status, stdout } = spawnSync(process.execPath, [tsc, ...flags, file], { encoding: 'utf8' })
+  const names = ['forms.ts', 'form-models.ts', 'form-shapes.ts', 'live-forms.ts', 'uploads.ts']
+  const files = names.map((name) => fileURLToPath(new URL(name, import.meta.url)))
+  const { status, stdout } = spawnSync(process.execPath, [tsc, ...flags, ...files], { encoding: 'utf8' })
   t.same({ status, stdout }, { status: 0, stdout: '' })
 })

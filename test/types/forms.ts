@@ -1,9 +1,10 @@
 import { Type } from '@sinclair/typebox'
 import { type } from 'arktype'
 import Fastify from 'fastify'
-import turbo, { type DataOf, defineForm, field, type Form, html } from 'fastify-turbo'
+import turbo, { type DataOf, decoded, defineForm, field, type Form, html } from 'fastify-turbo'
 import * as v from 'valibot'
 import { z } from 'zod'
+import { z as z3 } from 'zod3'
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true : false
 declare function same<A, B> (...proof: Same<A, B> extends true ? [] : [never]): void
@@ -60,11 +61,58 @@ same<DataOf<typeof withArktype>, { a?: string }>()
 export const withTypeBox = defineForm({ schema: Type.Object({ a: Type.Boolean() }) })
 same<DataOf<typeof withTypeBox>, { a: boolean }>()
 
+const count = Type.Transform(Type.String()).Decode(Number).Encode(String)
+const counts = Type.Object({
+  one: count,
+  maybe: Type.Optional(count),
+  nullable: Type.Union([count, Type.Null()]),
+  rows: Type.Array(Type.Object({ count, kind: Type.Union([Type.Literal('a'), Type.Literal('b')]) })),
+  day: Type.Date()
+})
+export const withDecoding = defineForm({ schema: decoded(counts) })
+same<DataOf<typeof withDecoding>, {
+  one: number
+  maybe?: number
+  nullable: number | null
+  rows: { count: number, kind: 'a' | 'b' }[]
+  day: Date
+}>()
+export const withSomeDecoded = defineForm({ schema: decoded(counts), only: ['one'] })
+same<DataOf<typeof withSomeDecoded>, { one: number }>()
+
 const withDraft = defineForm({ fields: { title: field.text(), draft: field.submit({ validate: false }) } })
 const dueForm = defineForm({ needsDate: false }, ({ needsDate }) => ({
   fields: { due: field.date({ required: needsDate }) }
 }))
 same<DataOf<typeof dueForm>, { due: string | null }>()
+
+export const withMoney = defineForm({
+  version: 'updatedAt',
+  fields: {
+    exact: field.money({ exact: true, min: '0.01', validate: (amount) => amount.startsWith('9') && 'No.' }),
+    maybe: field.money({ exact: true, required: false }),
+    plain: field.money({ validate: (amount) => amount.toFixed() === '9' && 'No.' }),
+    bare: field.money(),
+    rows: field.collection(field.group({ sku: field.text() }), { key: 'sku', move: true, dropBlank: true })
+  }
+})
+same<DataOf<typeof withMoney>, {
+  exact: string
+  maybe: string | null
+  plain: number
+  bare: number
+  rows: { sku: string }[]
+}>()
+
+export const withUnion = defineForm({
+  schema: z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('card'), digits: z.number() }),
+    z.object({ kind: z.literal('bank'), iban: z.string() })
+  ])
+})
+same<DataOf<typeof withUnion>, { kind: 'card', digits: number } | { kind: 'bank', iban: string }>()
+export const withZod3 = defineForm({ schema: z3.object({ a: z3.date() }) })
+same<DataOf<typeof withZod3>, { a: Date }>()
 
 // @ts-expect-error a text field has no min
 field.text({ min: 1 })

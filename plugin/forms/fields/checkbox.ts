@@ -10,9 +10,29 @@ function read (submitted: unknown): unknown {
   return ['', '0', 'off', 'false', 'no'].includes(text!) ? null : refuse('invalid')
 }
 
+/** How databases that have no booleans spell them, as unticked and ticked. */
+const storedPairs: readonly (readonly [unknown, unknown])[] = [
+  [0, 1],
+  [0n, 1n],
+  ['0', '1'],
+  ['f', 't'],
+  ['F', 'T'],
+  ['n', 'y'],
+  ['N', 'Y'],
+  ['false', 'true'],
+  ['no', 'yes']
+]
+
+export function isTicked (stored: unknown): boolean {
+  // MySQL gives a BIT as a buffer.
+  if (stored instanceof Uint8Array) return stored.some(Boolean)
+  return read(stored) === true || storedPairs.some(([, ticked]) => stored === ticked)
+}
+
 const control: Control = {
   read,
-  show: (value) => read(value) === true ? ['1'] : [],
+  show: (value) => isTicked(value) ? ['1'] : [],
+  store: (ticked: boolean, before) => storedPairs.find((pair) => pair.includes(before))?.[Number(ticked)],
   look: (shown) => ({ element: 'input', attributes: { type: 'checkbox', value: '1', checked: read(shown) === true } }),
   empty: () => false,
   silent: true

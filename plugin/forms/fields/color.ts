@@ -12,11 +12,11 @@ const control: Control = {
     return `#${digits.length === 3 ? digits.replace(/./g, '$&$&') : digits}`
   },
   show: (value) => [String(value)],
-  // A color picker turns anything else into black, an empty value included.
-  look: ([text], { options }) => ({
-    element: 'input',
-    attributes: { type: (text ? /^#[\da-f]{6}$/i.test(text) : options.required !== false) ? 'color' : 'text' }
-  })
+  // A color picker turns anything else into black, an empty value included. Only a new form may start at black.
+  look ([text], { options, initial }) {
+    const pickable = text ? /^#[\da-f]{6}$/i.test(text) : options.required !== false && initial === undefined
+    return { element: 'input', attributes: { type: pickable ? 'color' : 'text' } }
+  }
 }
 
 export const color: FieldFactory<string, object> = (options) => inputField('color', options ?? {}, [], control)

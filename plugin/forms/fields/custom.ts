@@ -1,7 +1,7 @@
 import type { Attributes } from '../../html/attributes.js'
 import { assertKnownOptions } from '../../known-options.js'
 import { type MessageParams, type Refusal, refuse } from '../messages.js'
-import { trim } from '../values/text.js'
+import { hasLineBreak, trim, withLineFeeds } from '../values/text.js'
 import { type Context, type Control, type FieldFactory, inputField } from './field.js'
 
 /** What a field type is told while it reads or shows a value. */
@@ -32,7 +32,7 @@ export interface FieldType<Value, Own = object> {
 export function submittedText (submitted: unknown, trimmed = true): string | null | Refusal {
   if (submitted == null) return null
   if (typeof submitted !== 'string' && typeof submitted !== 'number') return refuse('invalid')
-  const text = String(submitted).toWellFormed().replace(/\r\n?/g, '\n')
+  const text = withLineFeeds(String(submitted).toWellFormed())
   return (trimmed ? trim(text) : text) || null
 }
 
@@ -55,10 +55,16 @@ export function defineField<Value, Own extends object = object> (
       return value ?? null
     },
     show: (value, context) => [type.format ? type.format(value as Value, told(context)) : String(value)],
-    look: (_shown, context) => ({
-      element,
-      attributes: { type: element === 'input' && 'text', ...type.attributes?.(told(context)) }
-    })
+    look (_shown, context) {
+      const attributes = type.attributes?.(told(context))
+      // An input would drop the line breaks of a stored value.
+      const stored = context.initial == null || attributes?.type === 'hidden' ? [] : control.show(context.initial, context)
+      if (element === 'textarea' || stored.some(hasLineBreak)) {
+        return { element: 'textarea', attributes: { ...attributes, type: undefined } }
+      }
+      return { element, attributes: { type: 'text', ...attributes } }
+    },
+    literal: true
   }
-  return (options) => inputField(type.type, options ?? {}, type.options ?? [], control)
+  return (options) => inputField(type.type, options ?? {}, type.options ?? [], control, type.options)
 }

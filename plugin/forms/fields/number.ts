@@ -1,23 +1,35 @@
-import { type Refusal, refuse } from '../messages.js'
-import { localize, parseDecimal, toNumber } from '../values/numbers.js'
+import type { Attributes, GivenAttributes } from '../../html/attributes.js'
+import { Refusal, refuse } from '../messages.js'
+import { bareAmount, currencyOf, moneyNotation } from '../values/currencies.js'
+import { type Amount, type Decimal, decimalOf, isLess, isOnStep, shift, toNumber, toText } from '../values/decimal.js'
+import { localize, parseNumber } from '../values/numbers.js'
 import { assertRegion } from '../values/region.js'
-import { remember } from '../values/remember.js'
+import { toAscii } from '../values/text.js'
 import { submittedText } from './custom.js'
-import { type Context, type Control, expectOption, type FieldFactory, inputField, type Look } from './field.js'
+import {
+  type Context,
+  type Control,
+  expectOption,
+  type FieldFactory,
+  type FieldOptions,
+  inputField,
+  type Look,
+  type Made
+} from './field.js'
 
-export interface RangeOptions {
-  min?: number
-  max?: number
+export interface RangeOptions<Limit = number> {
+  min?: Limit
+  max?: Limit
   /** Counted from `min`, or else from 0. */
-  step?: number
+  step?: Limit
 }
 
-export interface NumberOptions extends RangeOptions {
+export interface NumberOptions<Limit = number> extends RangeOptions<Limit> {
   /** How the number is typed, as in `'de'` for 1.234,56. */
   locale?: string
 }
 
-export interface MoneyOptions extends NumberOptions {
+export interface MoneyOptions extends NumberOptions<number | string> {
   /** An ISO 4217 code such as `'EUR'`. It is shown beside the input, and sets `scale`. */
   currency?: string
   /** The most decimal places. The default is the currency's, or 2. */
@@ -26,104 +38,167 @@ export interface MoneyOptions extends NumberOptions {
   minorUnits?: boolean
 }
 
-type Own = MoneyOptions & { required?: boolean }
-
-const currencyOf = remember((currency) => {
-  const symbols = (['narrowSymbol', 'symbol'] as const).map((currencyDisplay) =>
-    new Intl.NumberFormat('en', { style: 'currency', currency, currencyDisplay }).formatToParts(1)[0]!.value)
-  const { maximumFractionDigits } = new Intl.NumberFormat('en', { style: 'currency', currency }).resolvedOptions()
-  return { symbol: symbols[0]!, signs: [currency, symbols[1]!, symbols[0]!], scale: maximumFractionDigits! }
-})
-
-function withoutCurrency (text: string, currency: string | undefined): string {
-  const sign = currency && currencyOf(currency).signs.find((sign) => text.replace(/^-/, '').startsWith(sign) || text.endsWith(sign))
-  return sign ? text.replace(sign, '') : text
+export interface PercentOptions extends NumberOptions {
+  /** `false` gives 19 for "19 %", in place of 0.19. `min`, `max` and `step` count as the value does. */
+  fraction?: boolean
 }
 
-function numberControl (type: 'number' | 'integer' | 'money' | 'range', defaults: RangeOptions = {}): Control<Own> {
-  const scaleOf = ({ scale, currency }: Own): number => scale ?? (currency ? currencyOf(currency).scale : 2)
-  const shiftOf = (options: Own): number => options.minorUnits ? scaleOf(options) : 0
-  // A slider always sends a point.
-  const localeOf = (context: Context<Own>): string | undefined => type === 'range' ? undefined : context.locale
+type Kind = 'number' | 'integer' | 'money' | 'percent' | 'range'
+type Own = MoneyOptions & Pick<PercentOptions, 'fraction'> &
+  { exact?: boolean, required?: boolean, attr?: GivenAttributes }
 
+const scaleOf = ({ scale, currency }: Own): number => scale ?? (currency ? currencyOf(currency).scale : 2)
+
+// Turkish puts the sign first, and Arabic has its own.
+const barePercentage = (text: string): string => toAscii(text).replace(/^(-?)[%\u066a]|[%\u066a]$/, '$1')
+
+// What a number input and a slider can hold.
+const htmlNumber = /^-?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i
+
+function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
+  const asksForNumberInput = (options: Own): boolean => options.attr?.type === 'number'
+  // A slider and a number input always send a point.
+  const localeOf = ({ options, locale }: Context<Own>): string | undefined =>
+    type === 'range' || asksForNumberInput(options) ? undefined : locale
+
+  /** How many places the point moves to the right, from what is typed to the value. */
+  function shiftOf (options: Own): number {
+    if (type === 'percent') return options.fraction === false ? 0 : -2
+    return options.minorUnits ? scaleOf(options) : 0
+  }
+
+  /** A value as it is typed where there is no locale. */
   function plainText (value: unknown, options: Own): string {
-    const decimal = type === 'money' ? parseDecimal(String(value), undefined) : undefined
-    if (decimal === undefined) return String(value)
-    const places = Math.max(scaleOf(options), shiftOf(options) - decimal.exponent)
-    return toNumber(decimal, -shiftOf(options)).toFixed(Math.min(places, 100))
+    const amount = type === 'money' || type === 'percent' ? decimalOf(value) : undefined
+    const places = type === 'money' ? scaleOf(options) : 0
+    return amount ? toText(shift(amount, -shiftOf(options)), places) : String(value)
   }
   const show = (value: unknown, context: Context<Own>): string =>
     localize(plainText(value, context.options), localeOf(context))
 
-  function parse (text: string, locale: string | undefined, options: Own): number | Refusal {
-    const decimal = parseDecimal(withoutCurrency(text, options.currency), locale)
-    const scale = type === 'money' ? scaleOf(options) : type === 'integer' ? 0 : 2
-    if (scale === 0 && (decimal === undefined || decimal.exponent < 0)) return refuse('integer', { example: '1234' })
-    if (decimal === undefined) return refuse('number', { example: localize(1234.56.toFixed(scale), locale) })
-    if (type === 'money' && -decimal.exponent > scale) return refuse('scale', { scale })
+  /** A value as a database takes it for a DECIMAL. */
+  const exactText = (value: Decimal, options: Own): string =>
+    toText(value, type === 'money' ? scaleOf(options) - shiftOf(options) : 0)
 
-    const value = toNumber(decimal, shiftOf(options))
-    const exact = type === 'integer' || type === 'money'
-      ? Number.isSafeInteger(toNumber(decimal, scale))
-      : Number.isFinite(value)
-    return exact ? value : refuse('tooManyDigits')
+  function parseTyped (text: string, locale: string | undefined, options: Own): ReturnType<typeof parseNumber> {
+    if (type === 'percent') return parseNumber(barePercentage(text), { locale })
+    if (type !== 'money') return parseNumber(text, { locale })
+    const { currency } = options
+    const notation = currency && locale ? moneyNotation(currency, locale) : undefined
+    return parseNumber(bareAmount(text, currency, locale), { locale, notation, places: scaleOf(options) })
   }
 
-  function look ([text]: readonly string[], context: Context<Own>): Look {
-    const options = { ...defaults, ...context.options }
-    const unit = options.currency && currencyOf(options.currency).symbol
-    // A number input speaks the browser's language, not the form's, and blanks text that it cannot read.
-    if (localeOf(context) || (text && !/^-?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i.test(text))) {
-      // The number pads of phones have no minus.
-      const inputmode = (options.min ?? -1) >= 0 && (type === 'integer' ? 'numeric' : 'decimal')
-      return { element: 'input', attributes: { type: 'text', inputmode }, unit }
+  function parse (text: string, locale: string | undefined, options: Own): Amount | Refusal {
+    const typed = parseTyped(text, locale, options)
+    const scale = type === 'money' ? scaleOf(options) : type === 'integer' ? 0 : 2
+    if (scale === 0 && (typeof typed !== 'object' || typed.exponent < 0)) return refuse('integer', { example: '1234' })
+    if (typeof typed !== 'object') {
+      const example = localize(type === 'percent' ? '12.5' : 1234.56.toFixed(scale), locale)
+      return refuse(typed === 'ambiguous' ? 'ambiguousNumber' : 'number', { example }, 'number')
     }
-    const [min, max, step] = [options.min, options.max, options.step]
-      .map((limit) => limit === undefined ? limit : plainText(limit, options))
-    const anyStep = type === 'money' ? (10 ** -scaleOf(options)).toFixed(scaleOf(options)) : type !== 'integer' && 'any'
-    // A slider cannot be empty.
-    const slider = type === 'range' && (Boolean(text) || options.required !== false)
-    return { element: 'input', attributes: { type: slider ? 'range' : 'number', min, max, step: step ?? anyStep }, unit }
+    if (type === 'money' && -typed.exponent > scale) return refuse('scale', { scale })
+
+    const value = shift(typed, shiftOf(options))
+    if (!Number.isFinite(toNumber(value))) return refuse('tooManyDigits')
+    if (options.exact) return exactText(value, options)
+    const mustBeExact = type === 'integer' || type === 'money'
+    return mustBeExact && !Number.isSafeInteger(toNumber(shift(typed, scale))) ? refuse('tooManyDigits') : toNumber(value)
+  }
+
+  function check (value: Amount, context: Context<Own>): Refusal | undefined {
+    const { min = defaults.min, max = defaults.max, step = defaults.step } = context.options
+    if (min !== undefined && isLess(value, min)) return refuse('min', { min: show(min, context) })
+    if (max !== undefined && isLess(max, value)) return refuse('max', { max: show(max, context) })
+    return step === undefined || isOnStep(value, step, min) ? undefined : refuse('step', { step: show(step, context) })
+  }
+
+  // A slider cannot be empty, and moves a value that is out of range or between steps.
+  function suitsSlider (text: string, context: Context<Own>): boolean {
+    if (text === '') return context.options.required !== false && context.initial === undefined
+    return htmlNumber.test(text) && decimalOf(text) !== undefined && check(Number(text), context) === undefined
+  }
+
+  function nativeLimits (options: Own): Attributes {
+    const { min = defaults.min, max = defaults.max, step = defaults.step } = options
+    const text = (limit?: Amount): string | undefined => limit === undefined ? limit : plainText(limit, options)
+    // With no min, a browser counts steps from the value that it was given, which may itself lie between two.
+    return { min: text(min), max: text(max), step: (min !== undefined && text(step)) || 'any' }
+  }
+
+  function look ([text = '']: readonly string[], context: Context<Own>): Look {
+    const { options } = context
+    const unit = type === 'percent' ? '%' : options.currency && currencyOf(options.currency).symbol
+    if (type === 'range' && suitsSlider(text, context)) {
+      return { element: 'input', attributes: { type: 'range', ...nativeLimits(options) } }
+    }
+    if (asksForNumberInput(options)) {
+      // It would blank text that it cannot read, and the visitor could not see what to correct.
+      const isReadable = text === '' || htmlNumber.test(text)
+      return { element: 'input', attributes: nativeLimits(options), unit, type: isReadable ? 'number' : 'text' }
+    }
+    // The number pads of some phones have no minus.
+    const needsMinus = Number(options.min) < 0 || Number(options.max) < 0 || text.startsWith('-')
+    const inputmode = needsMinus ? 'text' : type === 'integer' ? 'numeric' : 'decimal'
+    return { element: 'input', attributes: { type: 'text', inputmode }, unit }
   }
 
   return {
     read (submitted, context) {
       // A number from JSON is the value itself: in no locale, and in cents if the field counts in those.
-      if (typeof submitted === 'number') return parse(plainText(submitted, context.options), undefined, context.options)
+      const isValue = typeof submitted === 'number' || typeof submitted === 'bigint'
+      if (isValue) return parse(plainText(submitted, context.options), undefined, context.options)
       const text = submittedText(submitted)
       return typeof text === 'string' ? parse(text, localeOf(context), context.options) : text
     },
     show: (value, context) => [show(value, context)],
-    check (value: number, context) {
-      const { min, max, step } = { ...defaults, ...context.options }
-      if (min !== undefined && value < min) return refuse('min', { min: show(min, context) })
-      if (max !== undefined && value > max) return refuse('max', { max: show(max, context) })
-      const steps = step ? (value - (min ?? 0)) / step : 0
-      return Math.abs(steps - Math.round(steps)) > 1e-7 ? refuse('step', { step: show(step, context) }) : undefined
+    // No number can stand for it, and the visitor has nothing to mend.
+    keep: (read, { initial }) => read instanceof Refusal && read.message === 'tooManyDigits' ? initial : read,
+    store (value: Amount, before, { options }) {
+      const exact = decimalOf(value)!
+      if (typeof before === 'bigint' && exact.exponent >= 0) return BigInt(toText(exact))
+      return typeof before === 'string' && decimalOf(before) ? exactText(exact, options) : undefined
     },
+    check,
     look
   }
 }
 
-function numberField<Options extends RangeOptions> (
-  type: Parameters<typeof numberControl>[0],
-  more: string[],
-  defaults?: RangeOptions
-): FieldFactory<number, Options> {
-  const control = numberControl(type, defaults)
-  return (given) => {
-    const options: Own = given ?? {}
-    const made = inputField<never>(type, options, ['min', 'max', 'step', ...more], control)
-    for (const name of ['min', 'max', 'step', 'scale']) expectOption(type, options, name, 'number')
-    assertRegion(options)
-    if (options.currency !== undefined && !/^[A-Z]{3}$/.test(options.currency)) {
-      throw new TypeError(`The currency of field.money() is a code such as "EUR", not ${JSON.stringify(options.currency)}`)
-    }
-    return made
+function assertOptions (type: Kind, options: Own): void {
+  for (const name of ['min', 'max', 'step'] as const) {
+    const isDecimalText = type === 'money' && typeof options[name] === 'string' && decimalOf(options[name])
+    if (!isDecimalText) expectOption(type, options, name, 'number')
+  }
+  expectOption(type, options, 'scale', 'number')
+  for (const name of ['exact', 'fraction']) expectOption(type, options, name, 'boolean')
+  assertRegion(options)
+  if (options.currency !== undefined && !/^[A-Z]{3}$/.test(options.currency)) {
+    throw new TypeError(`The currency of field.money() is a code such as "EUR", not ${JSON.stringify(options.currency)}`)
   }
 }
 
-export const number = numberField<NumberOptions>('number', ['locale'])
-export const integer = numberField<NumberOptions>('integer', ['locale'])
-export const money = numberField<MoneyOptions>('money', ['locale', 'currency', 'scale', 'minorUnits'])
-export const range = numberField<RangeOptions>('range', [], { min: 0, max: 100, step: 1 })
+function numberField<Factory> (type: Kind, more: string[], defaults?: RangeOptions): Factory {
+  const control = numberControl(type, defaults)
+  return ((options?: Own) => {
+    const made = inputField(type, options ?? {}, ['min', 'max', 'step', ...more], control)
+    assertOptions(type, options ?? {})
+    return made
+  }) as Factory
+}
+
+export interface MoneyFactory {
+  <Required extends boolean = true, Mapped extends boolean = true>(
+    options: MoneyOptions & FieldOptions<string, Required, Mapped> & {
+      /** Gives a decimal string such as `'19.90'`, which loses no digit. */
+      exact: true
+    }
+  ): Made<string, Required, Mapped>
+  <Required extends boolean = true, Mapped extends boolean = true>(
+    options?: MoneyOptions & FieldOptions<number, Required, Mapped> & { exact?: false }
+  ): Made<number, Required, Mapped>
+}
+
+export const number = numberField<FieldFactory<number, NumberOptions>>('number', ['locale'])
+export const integer = numberField<FieldFactory<number, NumberOptions>>('integer', ['locale'])
+export const money = numberField<MoneyFactory>('money', ['locale', 'currency', 'scale', 'minorUnits', 'exact'])
+export const percent = numberField<FieldFactory<number, PercentOptions>>('percent', ['locale', 'fraction'])
+export const range = numberField<FieldFactory<number, RangeOptions>>('range', [], { min: 0, max: 100, step: 1 })

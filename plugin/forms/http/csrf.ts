@@ -1,5 +1,8 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { stateOf } from '../../lifecycle/request-state.js'
+import { isSafe } from '../../replies/turbo-request.js'
+import { allowsCrossSite } from './cross-site.js'
 
 /** Gives the token for a reply's forms. */
 export type CsrfToken = (reply: FastifyReply) => string | undefined
@@ -7,11 +10,8 @@ export type CsrfToken = (reply: FastifyReply) => string | undefined
 type Protection = (request: object, reply: object, next: () => void) => void
 type WithCookies = { unsignCookie (value: string): unknown }
 
-const replies = new WeakMap<FastifyRequest, FastifyReply>()
-const tokens = new WeakMap<FastifyRequest, string | undefined>()
-
 export function noteReply (reply: FastifyReply): void {
-  replies.set(reply.request, reply)
+  stateOf(reply.request).reply = reply
 }
 
 /**
@@ -31,18 +31,25 @@ export function followReplies (fastify: FastifyInstance): void {
 
 /** One token a request: on a first visit, each call of `generateCsrf` would replace the secret of the one before. */
 export function csrfTokenOf (request: FastifyRequest, generate: CsrfToken | undefined): string | undefined {
-  const reply = replies.get(request) as FastifyReply & { generateCsrf? (): string } | undefined
-  if (reply?.generateCsrf && !reply.sent && !tokens.has(request)) {
-    tokens.set(request, generate ? generate(reply) : reply.generateCsrf())
+  const state = stateOf(request)
+  const reply = state.reply as FastifyReply & { generateCsrf? (): string } | undefined
+  if (reply?.generateCsrf && !reply.sent) {
+    state.csrfToken ??= { value: generate ? generate(reply) : reply.generateCsrf() }
   }
-  return tokens.get(request)
+  return state.csrfToken?.value
 }
 
+const protectionOf = (request: FastifyRequest): Protection | undefined =>
+  (request.server as { csrfProtection?: Protection }).csrfProtection
+
+export const needsCsrfToken = (request: FastifyRequest): boolean =>
+  Boolean(protectionOf(request)) && !isSafe(request) && !allowsCrossSite(request)
+
 /** Runs the check of @fastify/csrf-protection, which as a hook would come before a multipart body is read. */
-export function verifyCsrf (request: FastifyRequest, body: object): Promise<void> | undefined {
-  const { csrfProtection } = request.server as { csrfProtection?: Protection }
-  return csrfProtection && new Promise((resolve, reject) => {
+export function verifyCsrf (request: FastifyRequest, body: object): Promise<void> {
+  const check = protectionOf(request)!
+  return new Promise((resolve, reject) => {
     const unsignCookie = (value: string): unknown => (request as unknown as WithCookies).unsignCookie(value)
-    csrfProtection(Object.create(request, { body: { value: body } }) as object, { send: reject, unsignCookie }, resolve)
+    check(Object.create(request, { body: { value: body } }) as object, { send: reject, unsignCookie }, resolve)
   })
 }

@@ -1,32 +1,18 @@
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance } from 'fastify'
+import { destinationFinder } from '../../routing/scope-routes.js'
 import { overriddenMethods } from '../address.js'
 import { isCrossSite } from './cross-site.js'
+import { peek } from './peek.js'
 import { urlencodedType } from './urlencoded.js'
 
-/** Gives the first bytes of a body and puts them back, so that Fastify reads it as if nobody had. */
-function peek (request: IncomingMessage, size: number, done: (start: string) => void): void {
-  function finish (start: string): void {
-    request.off('readable', onReadable).off('end', onEmpty).off('error', onBroken)
-    // The stream leaves paused mode a tick after its last 'readable' listener has gone.
-    process.nextTick(done, start)
-  }
-  function onReadable (): void {
-    // Asking for a size gives nothing until that much has come, or the body has ended.
-    const start = request.read(size) as Buffer | null
-    if (start === null) return
-    request.unshift(start)
-    finish(start.toString('latin1'))
-  }
-  // An end cannot be put back, and a parser would wait for it for ever.
-  function onEmpty (): void {
-    delete request.headers['content-type']
-    delete request.headers['transfer-encoding']
-    finish('')
-  }
-  const onBroken = (): void => finish('')
-  request.on('readable', onReadable).on('end', onEmpty).on('error', onBroken)
-}
+/** Gives the methods that a POST may become. */
+type Overrides = (request: IncomingMessage) => readonly string[]
+
+const strategyName = 'turboMethodOverride'
+
+/** An app has one router, and several of its scopes may each have the plugin. */
+const overridesByServer = new WeakMap<object, Overrides[]>()
 
 function methodInUrlencoded (start: string): string | undefined {
   return /(?:^|&)(?:_|%5f)method=(?:\+|%20)*(\w{1,7})(?:\+|%20)*(?:&|$)/i.exec(start)?.[1]
@@ -48,29 +34,60 @@ function finderFor ({ method, headers }: IncomingMessage): ((start: string) => s
   return boundary === undefined ? undefined : (start) => methodInMultipart(start, boundary)
 }
 
-/**
- * Lets a POST with `_method` reach a PUT, PATCH or DELETE route. A constraint strategy is the one place that runs
- * before routing and can wait for the body, so the request is routed once and each hook runs once.
- */
+/** In a scope, the override neither takes a request from a route outside it nor gives one to such a route. */
+function withinScope (scope: FastifyInstance): Overrides {
+  const isRoot = !(Object.getPrototypeOf(scope) as Partial<FastifyInstance>).server
+  if (isRoot) return () => overriddenMethods
+
+  const destinationOf = destinationFinder(scope)
+  return (request) => {
+    const asPost = destinationOf(request, 'POST')
+    return overriddenMethods.filter((method) => {
+      const target = destinationOf(request, method)
+      // That ends in 404, which is safer than handing a form that deletes to the route that creates.
+      if (target === undefined) return asPost?.isInScope === true
+      // A catch-all outside the scope, such as a proxy's, matches every form's URL without being meant by it.
+      const isMeantForOutsider = asPost !== undefined && !asPost.isInScope && asPost.looseness < target.looseness
+      return target.isInScope && !isMeantForOutsider
+    })
+  }
+}
+
+function isFromAnotherSite ({ headers }: IncomingMessage, trusted: ReadonlySet<string>): boolean {
+  // trustProxy is not at hand before routing, but a form on another site cannot set X-Forwarded-Host.
+  const hosts = [headers.host, headers[':authority'], headers['x-forwarded-host']] as (string | undefined)[]
+  return hosts.every((host) => isCrossSite(headers, host, trusted))
+}
+
+/** Lets a POST with `_method` reach a PUT, PATCH or DELETE route of this scope. */
 export function overrideMethods (fastify: FastifyInstance, trusted: ReadonlySet<string>): void {
-  const name = 'turboMethodOverride'
-  if (fastify.hasConstraintStrategy(name)) return
+  const inScope = withinScope(fastify)
+  const all = overridesByServer.get(fastify.server) ?? []
+  all.push((request) => isFromAnotherSite(request, trusted) ? [] : inScope(request))
+  overridesByServer.set(fastify.server, all)
+  if (!fastify.hasConstraintStrategy(strategyName)) addStrategy(fastify, all)
+}
+
+/**
+ * A constraint strategy is the one place that runs before routing and can wait for the body, so the request is routed
+ * once and each hook runs once.
+ */
+function addStrategy (fastify: FastifyInstance, all: readonly Overrides[]): void {
   const size = Math.min(fastify.initialConfig.bodyLimit ?? Infinity, 2 ** 20)
 
   function deriveConstraint (request: IncomingMessage, _context: unknown, done: (error: null) => void): void {
     const find = finderFor(request)
-    const { headers } = request
-    // trustProxy is not at hand before routing, but a form on another site cannot set X-Forwarded-Host.
-    const hosts = [headers.host, headers[':authority'], headers['x-forwarded-host']] as (string | undefined)[]
-    if (!find || hosts.every((host) => isCrossSite(headers, host, trusted))) return done(null)
+    if (find === undefined) return done(null)
+    const allowed = all.flatMap((overrides) => overrides(request))
+    if (allowed.length === 0) return done(null)
     peek(request, size, (start) => {
-      const method = find(start)?.toUpperCase()
-      if (method && overriddenMethods.includes(method)) request.method = method
+      const method = find(start.toString('latin1', 0, size))?.toUpperCase()
+      if (method && allowed.includes(method)) request.method = method
       done(null)
     })
   }
 
   // The router runs a strategy that no route uses only if it must match; as it derives nothing, all routes do.
-  const strategy = { name, mustMatchWhenDerived: true, storage: () => new Map(), deriveConstraint }
+  const strategy = { name: strategyName, mustMatchWhenDerived: true, storage: () => new Map(), deriveConstraint }
   fastify.addConstraintStrategy(strategy as unknown as Parameters<FastifyInstance['addConstraintStrategy']>[0])
 }

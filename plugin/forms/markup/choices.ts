@@ -1,7 +1,7 @@
 import type { HtmlValue } from '../../html/html.js'
 import type { Option } from '../fields/field.js'
 import { element } from './elements.js'
-import type { Pieces, Theme } from './theme.js'
+import type { Pieces, Theme } from './themes/theme.js'
 
 function inGroups (
   options: readonly Option[],

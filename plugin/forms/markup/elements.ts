@@ -1,4 +1,4 @@
-import { type Attributes, renderAttributes } from '../../html/attributes.js'
+import { type Attributes, flatAttributes, type GivenAttributes, renderAttributes } from '../../html/attributes.js'
 import { Html, type HtmlValue, toMarkup } from '../../html/html.js'
 
 /**
@@ -7,7 +7,7 @@ import { Html, type HtmlValue, toMarkup } from '../../html/html.js'
  * @example
  * html`<small${htmlAttributes(attributes)}>${text}</small>`
  */
-export function htmlAttributes (attributes: Attributes): Html {
+export function htmlAttributes (attributes: GivenAttributes): Html {
   return new Html(renderAttributes(attributes))
 }
 
@@ -16,9 +16,12 @@ export function element (name: string, attributes: Attributes, ...content: HtmlV
   return new Html(name === 'input' ? open : `${open}${toMarkup(content)}</${name}>`)
 }
 
+export const hiddenInput = (name: string, value: string): Html => element('input', { type: 'hidden', name, value })
+
 /** Lays attributes over others. Those that hold a list are joined. */
-export function mergeAttributes (base: Attributes, more: Attributes | undefined): Attributes {
-  if (more === undefined) return base
+export function mergeAttributes (base: Attributes, given: GivenAttributes | undefined): Attributes {
+  if (given === undefined) return base
+  const more = flatAttributes(given)
   const merged = { ...base, ...more }
   for (const name of ['class', 'aria-describedby']) {
     if (base[name] && name in more) merged[name] = more[name] ? `${base[name]} ${more[name]}` : base[name]
@@ -27,5 +30,5 @@ export function mergeAttributes (base: Attributes, more: Attributes | undefined)
 }
 
 export function withClass (attributes: Attributes, names: string): Attributes {
-  return { ...attributes, class: attributes.class ? `${names} ${attributes.class}` : names }
+  return Object.assign({}, attributes, { class: attributes.class ? `${names} ${attributes.class}` : names })
 }

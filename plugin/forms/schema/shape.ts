@@ -1,91 +1,47 @@
-/** The keywords of JSON Schema that forms understand. `type: 'Date'` stands for a JavaScript date, as in TypeBox. */
-export interface JsonSchema {
-  $ref?: string
-  type?: string | readonly string[]
-  nullable?: boolean
-  anyOf?: readonly JsonSchema[]
-  oneOf?: readonly JsonSchema[]
-  allOf?: readonly JsonSchema[]
-  properties?: Readonly<Record<string, JsonSchema>>
-  required?: readonly string[]
-  items?: JsonSchema
-  enum?: readonly unknown[]
-  const?: unknown
-  default?: unknown
-  title?: string
-  description?: string
-  readOnly?: boolean
-  format?: string
-  pattern?: string
-  contentMediaType?: string
-  minLength?: number
-  maxLength?: number
-  minimum?: number
-  maximum?: number
-  exclusiveMinimum?: number
-  exclusiveMaximum?: number
-  multipleOf?: number
-  minItems?: number
-  maxItems?: number
-}
+import type { JsonSchema } from './keywords.js'
+
+type Structure = 'type' | 'properties' | 'items' | 'anyOf' | 'oneOf' | 'allOf' | 'required' | 'enum' | 'const' | '$ref'
 
 /** What a schema says of one value, with its references and unions resolved. */
-export interface Shape extends Omit<JsonSchema, 'type' | 'properties' | 'items'> {
+export interface Shape extends Omit<JsonSchema, Structure> {
+  /** The type that a field is guessed from. */
   type: string | undefined
-  optional: boolean
+  /** The types of which it takes any value, by the names that `typeof` gives, and `'Date'`. */
+  accepts: ReadonlySet<string>
+  /** The single values that it takes besides. */
+  literals: readonly unknown[]
+  /** Its literals, if it takes nothing else. */
   choices?: { value: string | number | boolean, label?: string }[]
+  optional: boolean
+  nullable: boolean
+  /** Whether it names the empty string as a value, as in `z.url().or(z.literal(''))`. */
+  takesEmpty: boolean
   properties?: Map<string, Shape>
   items?: Shape
+  /** The branches of a union of objects. */
+  variants?: readonly Shape[]
+  /** The property whose value chooses among them, if one does. */
+  discriminator?: string
+  /** The defaults of the properties that it has besides `properties`, and for which the form has no field. */
+  undeclaredDefaults?: ReadonlyMap<string, () => unknown>
+  /** The properties that the form's `only` leaves out, and that are not among `properties`. */
+  omitted?: ReadonlyMap<string, Shape>
+  /** It stands for a declared field of which the schema says nothing. */
+  isAssumed?: boolean
 }
 
-export function toShape (root: JsonSchema): Shape {
-  // `within` holds the references on the way here. One that leads back to itself has no form, and is left unknown.
-  function flatten (schema: JsonSchema, within: Set<string>): JsonSchema {
-    const { $ref, allOf = [], anyOf, oneOf, ...own } = schema
-    const parts = [...allOf]
-    if ($ref?.startsWith('#') && !within.has($ref)) {
-      within.add($ref)
-      const steps = $ref.split('/').slice(1).map((step) => decodeURIComponent(step).replaceAll('~1', '/').replaceAll('~0', '~'))
-      parts.push(steps.reduce<object | undefined>((at, step) => (at as Record<string, object>)?.[step], root) ?? {})
-    }
-    let merged: JsonSchema = {}
-    for (const part of [...parts.map((part) => flatten(part, within)), union(anyOf ?? oneOf ?? [], within), own]) {
-      const properties = (merged.properties ?? part.properties) && { ...merged.properties, ...part.properties }
-      merged = { ...merged, ...part, properties, required: [...merged.required ?? [], ...part.required ?? []] }
-    }
-    return merged
-  }
+export const unknownShape: Shape = {
+  type: undefined,
+  accepts: new Set(),
+  literals: [],
+  optional: false,
+  nullable: false,
+  takesEmpty: false
+}
 
-  function union (branches: readonly JsonSchema[], within: Set<string>): JsonSchema {
-    const all = branches.map((branch) => flatten(branch, within))
-    const rest = all.filter((branch) => branch.type !== 'null' && branch.const !== null)
-    const nullable = rest.length < all.length ? { nullable: true } : {}
-    if (rest.length <= 1) return { ...rest[0], ...nullable }
-    if (rest.every((branch) => branch.format === 'binary')) {
-      return { ...rest[0], contentMediaType: rest.map((branch) => branch.contentMediaType).join(), ...nullable }
-    }
-    return rest.every((branch) => 'const' in branch || branch.enum) ? { oneOf: rest, ...nullable } : nullable
-  }
+export const hasDefault = (shape: Shape): boolean => shape.default !== undefined || shape.makeDefault !== undefined
 
-  function shape (schema: JsonSchema, optional: boolean, above: Set<string>): Shape {
-    const within = new Set(above)
-    const { properties, items, ...flat } = flatten(schema, within)
-    const types = [flat.type ?? []].flat()
-    const offered = (flat.oneOf ?? [flat]).flatMap<{ value: unknown, label?: string }>((branch) =>
-      'const' in branch ? { value: branch.const, label: flat.oneOf && branch.title } : branch.enum?.map((value) => ({ value })) ?? [])
-    const choices = offered.filter(({ value }) => value !== null && value !== '') as NonNullable<Shape['choices']>
-    const named = types.filter((type) => type !== 'null')
-    return {
-      ...flat,
-      type: named.length === 1 ? named[0] : properties && 'object',
-      optional,
-      nullable: flat.nullable === true || types.includes('null') || offered.some(({ value }) => value === null),
-      choices: choices.length > 0 ? choices : undefined,
-      items: typeof items === 'object' && !Array.isArray(items) ? shape(items, false, within) : undefined,
-      properties: properties && new Map(Object.entries(properties).map(([name, property]) =>
-        [name, shape(property, !flat.required?.includes(name), within)]))
-    }
-  }
-
-  return shape(root, false, new Set(['#']))
+/** Whether a schema refuses every kind of nothing. */
+export function isNeeded (shape: Shape): boolean {
+  return !shape.optional && !shape.nullable && !shape.takesEmpty && !hasDefault(shape)
 }

@@ -1,48 +1,24 @@
 import type { Schema } from '../fields/field.js'
-import { type JsonSchema, toShape } from './shape.js'
-import { describeValibot, type Valibot } from './valibot.js'
+import type { JsonSchema } from './keywords.js'
+import { arktype } from './libraries/arktype.js'
+import type { Library, StandardSchema } from './libraries/library.js'
+import { valibot } from './libraries/valibot.js'
+import { zod3 } from './libraries/zod3.js'
+import { zod4 } from './libraries/zod4.js'
+import { toShape } from './to-shape.js'
 
-interface Result {
-  value?: unknown
-  issues?: readonly { message: string, path?: readonly (PropertyKey | { key: PropertyKey })[] }[]
+const libraries: readonly Library[] = [zod4, zod3, valibot, arktype]
+
+const anyOther: Library<StandardSchema> = {
+  recognizes: () => true,
+  describe: (schema) =>
+    schema['~standard'].jsonSchema!.input({ target: 'draft-2020-12', libraryOptions: { errorMode: 'ignore' } }),
+  validateSparing: (schema, input) => schema['~standard'].validate(input)
 }
 
-/** See https://standardschema.dev. */
-export interface StandardSchema {
-  '~standard': {
-    vendor: string
-    validate (value: unknown): Result | Promise<Result>
-    jsonSchema?: { input (options: { target: string, libraryOptions?: object }): JsonSchema }
-  }
-}
-
-interface ZodVisit {
-  zodSchema: { _zod: { def: { type: string, checks?: { _zod: { def: { pattern?: RegExp } } }[] } } }
-  jsonSchema: JsonSchema
-}
-
-// Each library throws at what JSON cannot hold, such as a date or a custom check, unless it is told what to do.
-const libraryOptions: Record<string, object> = {
-  zod: {
-    unrepresentable: 'any',
-    override ({ zodSchema: { _zod: { def } }, jsonSchema }: ZodVisit) {
-      if (def.type === 'date') jsonSchema.type = 'Date'
-      // The flag is lost on the way, and the browser would refuse what the schema accepts.
-      if (def.checks?.some((check) => check._zod.def.pattern?.ignoreCase)) {
-        delete jsonSchema.pattern
-        delete jsonSchema.allOf
-      }
-    }
-  },
-  arktype: { fallback: { date: () => ({ type: 'Date' }), default: ({ base }: { base: object }) => base } },
-  valibot: { errorMode: 'ignore' }
-}
-
-function describe (schema: StandardSchema): JsonSchema | undefined {
-  const { vendor, jsonSchema } = schema['~standard']
-  if (vendor === 'valibot' && 'kind' in schema) return describeValibot(schema as unknown as Valibot)
+function describe (schema: StandardSchema, library: Library): JsonSchema | undefined {
   try {
-    return jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: libraryOptions[vendor] })
+    return library.describe(schema as never)
   } catch {
     // It still validates; there is only nothing to guess from.
     return undefined
@@ -50,12 +26,20 @@ function describe (schema: StandardSchema): JsonSchema | undefined {
 }
 
 export function fromStandardSchema (schema: StandardSchema): Schema {
-  const described = describe(schema)
+  const library = libraries.find(({ recognizes }) => recognizes(schema)) ?? anyOther
+  const described = describe(schema, library)
+  const shape = described && toShape(described)
+  const wasOpaque = (library === zod3 || library === zod4) && schema['~standard'].jsonSchema === undefined
   return {
-    shape: described && toShape(described),
+    // The fields of such a form may be quite other than the properties that the app's function makes of them.
+    shape: wasOpaque && shape?.preprocessed ? undefined : shape,
+    wasOpaque,
     speaks: true,
-    async validate (input) {
-      const result = await schema['~standard'].validate(input)
+    spares: library !== anyOther,
+    async validate (input, spared) {
+      const result = await (spared.size > 0
+        ? library.validateSparing(schema as never, input, spared)
+        : schema['~standard'].validate(input))
       if (!result.issues) return { value: result.value }
       return {
         issues: Array.from(result.issues, ({ message, path = [] }) => ({

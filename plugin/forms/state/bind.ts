@@ -1,123 +1,124 @@
-import { reserved } from '../fields/compound.js'
-import { type CollectionSpec, emptyValue, type GroupSpec, type InputSpec, type Spec } from '../fields/field.js'
-import { overLimit } from '../limits.js'
-import { Refusal, refuse } from '../messages.js'
+import { dependsOnOf } from '../computed/options.js'
+import { readUnsent } from '../computed/unsent.js'
+import { marks, reserved } from '../fields/compound.js'
+import { type GroupSpec, isRequired, type Spec } from '../fields/field.js'
+import { freshMark, placeOf, updateMark } from '../live/marks.js'
+import { refuse } from '../messages.js'
+import { readProperty } from '../model/properties.js'
+import { bindRows } from '../rows/bind-rows.js'
 import type { Settings } from '../settings.js'
-import { blankRow, fill, initialOf, initialRows, nextKey } from './fill.js'
-import { isTree, own } from './names.js'
-import { addError, childAt, contextOf, newNode, type Node } from './node.js'
+import { bindInput } from './bind-input.js'
+import { computedStart, fieldStart, fill, halfStart, halves, withFewestRows } from './fill.js'
+import { isNothing, isTree, own } from './names.js'
+import { addError, changesNothing, type FieldNode, hasStoredFile, hasStoredValue, isPassedOver, newNode, type Start } from './node.js'
+import type { Submission } from './submission.js'
+import { isStale } from './version.js'
 
-/** A submission, read but not yet validated. */
-export interface Bound {
-  root: Node
-  clicked: Node | undefined
-  /** Whether the visitor only asked for a row more or less. */
-  editsRows: boolean
-  /** The row that was just added, or the collection that had no room for one. */
-  added: Node | undefined
+export interface BindOptions {
+  /** What is left out keeps its initial value. */
+  partial: boolean
+  /** A query saves nothing, so its page has no marks to check. */
+  isQuery: boolean
 }
 
-const rowKey = /^[a-z\d][\w-]{0,39}$/i
-const isNothing = (submitted: unknown): boolean => submitted == null || submitted === ''
-
-function earlierOf ({ parent, key }: Node, before: Node): Node | undefined {
-  if (!parent) return before
-  const outer = earlierOf(parent, before)
-  return outer && childAt(outer, key)
+/** Whether the visitor has to fill in a field, or something inside it. */
+function isNeeded (field: FieldNode): boolean {
+  if (!isRequired(field.spec) || field.disabled) return false
+  return field.spec.kind === 'group' ? field.children.some(isNeeded) : !hasStoredFile(field)
 }
 
-/** Reads submitted values into the declared fields. With `partial`, what is left out keeps its initial value. */
-export function bind (spec: GroupSpec, before: Node, values: unknown, partial: boolean, settings: Settings): Bound {
-  const bound = { clicked: undefined, editsRows: false, added: undefined } as Bound
-  let rowCount = 0
+/**
+ * Whether a group that looks empty holds what no page shows: a stored file, a password, a field that is switched off,
+ * or a key left out by `only`.
+ * A visitor who has emptied a field that the group requires means it to go all the same.
+ */
+function holdsUnseenValue ({ spec, children, initial }: FieldNode): boolean {
+  if (spec.kind !== 'group') return false
+  const isUnseen = (field: FieldNode): boolean =>
+    (isPassedOver(field) || (field.spec.state === 'off' && !field.blank)) && hasStoredValue(field)
+  const holdsOmitted = [...spec.shape?.omitted?.keys() ?? []].some((name) => readProperty(initial, name) != null)
+  return (holdsOmitted || children.some(isUnseen)) && !children.some(isNeeded)
+}
+
+/** Reads submitted values into the declared fields. `before` is the form as it was until then. */
+export function bind (
+  before: Start & { spec: Spec },
+  values: unknown,
+  options: BindOptions,
+  settings: Settings
+): { root: FieldNode, submission: Submission } {
+  const isPage = !options.isQuery && own(values, reserved.form) !== undefined
+  const isUpdate = own(values, updateMark) !== undefined
+  const submission: Submission = {
+    clicked: undefined,
+    editsRows: false,
+    added: undefined,
+    moved: undefined,
+    conflicts: [],
+    hasRecord: before.initial != null,
+    isPage,
+    isOldPage: isPage && own(values, marks.revision) === undefined,
+    rowCount: 0
+  }
+
+  function bindGroup (node: FieldNode, spec: GroupSpec, start: Start, submitted: unknown, partial: boolean): void {
+    for (const [name, inner] of spec.fields) {
+      const innerStart = fieldStart(start, node.children.length, name, inner)
+      bindField(inner, node, name, innerStart, own(submitted, name), partial && submitted !== null)
+    }
+    if (!options.isQuery && isStale(node, submitted, submission)) submission.conflicts.push([node, refuse('stale')])
+  }
 
   function bindField (
-    spec: Spec,
-    parent: Node | undefined,
+    declared: Spec,
+    parent: FieldNode | undefined,
     key: string,
-    initial: unknown,
+    given: Start,
     submitted: unknown,
     partial: boolean
-  ): Node {
-    if (spec.options.disabled || (partial && submitted === undefined)) return fill(spec, parent, key, initial)
-    const node = newNode(spec, parent, key, initial)
-    node.kept = false
-    if (spec.kind === 'input') {
-      bindInput(node, spec, submitted)
-    } else if (spec.kind === 'button') {
-      if (submitted != null && submitted !== false) bound.clicked ??= node
-    } else if (spec.kind === 'collection') {
-      bindRows(node, spec, submitted)
-      node.blank = node.children.every((row) => row.blank)
-    } else {
-      const inner = spec.kind === 'group' ? spec.fields : [['first', spec.input], ['second', spec.input]] as const
-      for (const [name, field] of inner) {
-        // The field as it was before, where it has one, may have been given a value with form.set().
-        const earlier = earlierOf(node, before)?.children[node.children.length]
-        const value = earlier ? earlier.initial : spec.kind === 'group' ? initialOf(initial, name, field) : initial
-        bindField(field, node, name, value, own(submitted, name), partial && submitted !== null && spec.kind === 'group')
-      }
-      if (!isTree(submitted) && !isNothing(submitted)) addError(node, refuse('invalid'), settings)
-      node.blank = node.children.every((child) => child.blank || child.disabled)
+  ): FieldNode {
+    const isFresh = parent?.computed !== undefined && dependsOnOf(declared).length > 0 &&
+      own(values, freshMark(placeOf({ parent, key }))) !== undefined
+    const isKept = isFresh || (partial && submitted === undefined)
+    const spec = parent?.computed?.specOf(declared, parent, key, isKept ? undefined : submitted ?? null) ?? declared
+    const start = computedStart(declared, spec, given)
+    if (spec.options.disabled || isKept) {
+      const kept = fill(spec, parent, key, start)
+      if (kept.computed) readUnsent(kept, isFresh, settings, submission)
+      return isFresh && isUpdate ? withFewestRows(kept) : kept
     }
+    const node = newNode(spec, parent, key, start)
+    node.kept = false
+    switch (spec.kind) {
+      case 'input':
+        bindInput(node, submitted, settings, submission)
+        return node
+      case 'button':
+        if (submitted != null && submitted !== false) submission.clicked ??= node
+        return node
+      case 'collection':
+        bindRows(node, start, submitted, { submission, settings, partial, isUpdate, bindField })
+        return node
+      case 'group':
+        bindGroup(node, spec, start, submitted, partial)
+        break
+      case 'repeated':
+        for (const [index, half] of halves.entries()) {
+          bindField(spec.input, node, half, halfStart(start, index, spec.input), own(submitted, half), false)
+        }
+    }
+    if (!isTree(submitted) && !isNothing(submitted)) addError(node, refuse('invalid'), settings)
+    node.blank = node.children.every((child) => child.blank || child.disabled) && !holdsUnseenValue(node)
+    node.unchanged = node.children.every(changesNothing)
     return node
   }
 
-  function bindInput (node: Node, spec: InputSpec, submitted: unknown): void {
-    const context = contextOf(node, settings)
-    const value = spec.control.read(submitted, context)
-    node.blank = value === null
-    node.value = value === null || value instanceof Refusal ? emptyValue(spec) : value
-    if (value instanceof Refusal) addError(node, value, settings)
-    // A number from JSON was not typed, and is shown in the form's locale like any other value.
-    if (typeof submitted === 'string' || value === null || value instanceof Refusal) {
-      node.typed = [submitted].flat().filter((item) => typeof item === 'string' || typeof item === 'number').map(String)
-    }
-  }
-
-  function submittedRows (node: Node, submitted: unknown): Map<string, unknown> {
-    if (!isTree(submitted)) {
-      const list: unknown[] = isNothing(submitted) ? [] : Array.isArray(submitted) ? submitted : [submitted]
-      if (list.length > settings.limits.rows) throw overLimit('rows', settings.limits)
-      return new Map(list.map((row, index) => [String(index), row]))
-    }
-    // A row that sends nothing, such as an unticked checkbox, is announced by its key. An object sorts whole numbers.
-    const rows = Object.create(null) as Record<string, unknown>
-    for (const key of [own(submitted, reserved.row) ?? []].flat()) rows[typeof key === 'string' ? key : ''] = undefined
-    for (const key of Object.keys(submitted)) if (!key.startsWith('_')) rows[key] = submitted[key]
-    const entries = Object.entries(rows)
-    if (entries.some(([key]) => !rowKey.test(key))) addError(node, refuse('invalid'), settings)
-    return new Map(entries.filter(([key]) => rowKey.test(key)))
-  }
-
-  function bindRows (node: Node, spec: CollectionSpec, submitted: unknown): void {
-    const { add, remove, max = Infinity } = spec.options as { add?: unknown, remove?: unknown, max?: number }
-    const initial = new Map(initialRows(node.initial, node.path).map((row, index) => [String(index), row]))
-    const rows = submittedRows(node, submitted)
-    if ((rowCount += rows.size) > settings.limits.rows) throw overLimit('rows', settings.limits)
-
-    const removed = own(submitted, reserved.remove)
-    if (removed !== undefined) bound.editsRows = true
-    rows.delete(removed as string)
-    for (const key of new Set([...remove === false ? initial.keys() : [], ...rows.keys()])) {
-      if (add === false && !initial.has(key) && node.children.length >= (spec.options.min as number | undefined ?? 0)) {
-        addError(node, refuse('noNewRows'), settings)
-      } else {
-        bindField(spec.row, node, key, initial.get(key) ?? spec.row.options.default, rows.get(key), !rows.has(key))
-      }
-    }
-
-    if (own(submitted, reserved.add) === undefined || add === false) return
-    bound.editsRows = true
-    bound.added = node.children.length < max ? blankRow(node, String(nextKey(node))) : node
-  }
-
-  bound.root = bindField(spec, undefined, '', before.initial, values, partial)
-  if (own(values, reserved.enter) !== undefined) bound.clicked ??= defaultButton(bound.root)
-  return bound
+  const root = bindField(before.spec, undefined, '', before, values, options.partial)
+  if (own(values, reserved.enter) !== undefined) submission.clicked ??= defaultButton(root)
+  return { root, submission }
 }
 
 /** The button that Enter presses. */
-export function defaultButton (root: Node): Node | undefined {
+export function defaultButton (root: FieldNode): FieldNode | undefined {
   return root.children.find((node) => node.spec.kind === 'button' && !node.disabled)
 }

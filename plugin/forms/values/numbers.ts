@@ -1,47 +1,74 @@
+import { type Decimal, decimal } from './decimal.js'
 import { remember } from './remember.js'
 import { toAscii } from './text.js'
 
-interface Notation {
-  decimal: string
+/** One way to write numbers. */
+export interface Notation {
+  point: string
+  group: string
   pattern: RegExp
 }
 
-// A separator must stand where the locale puts one, so that "1,5" is never read as 15.
-function notation (decimal: string, group: string, groupSize: string): Notation {
-  const grouped = `[1-9]\\d{0,2}(?:[ \u066c${group}]\\d{${groupSize}})*[ \u066c${group}]\\d{3}`
-  return { decimal, pattern: new RegExp(`^([+-]?) ?(${grouped}|\\d*)(?:[\u066b${decimal}](\\d*))?(?:[eE]([+-]?\\d{1,3}))?$`) }
+// A separator must stand between thousands, or between lakhs, so that "1,5" is never read as 15.
+function notation (point: string, group: string): Notation {
+  const between = `[ '\u066c${group}]`
+  const grouped = `[1-9]\\d{0,2}(?:${between}\\d{3})+|[1-9]\\d?(?:${between}\\d{2})+${between}\\d{3}`
+  const fraction = `(?:[\u066b${point}](\\d*))?`
+  return { point, group, pattern: new RegExp(`^([+-]?) ?(${grouped}|\\d*)${fraction}(?:[eE]([+-]?\\d{1,3}))?$`) }
 }
 
-const plain = notation('.', '', '3')
+const plain = notation('.', '')
+const withPoint = notation('.', ',')
+const withComma = notation(',', '.')
 
-const notationOf = remember((locale) => {
-  const parts = new Intl.NumberFormat(locale, { numberingSystem: 'latn' }).formatToParts(123456789.5)
-  const all = (type: string): string[] => parts.filter((part) => part.type === type).map(({ value }) => toAscii(value))
-  return notation(all('decimal')[0]!, all('group')[0] ?? '', all('integer')[1]?.length === 2 ? '2,3' : '3')
-})
-
-/** A number as written: `digits` times ten to the power of `exponent`, with no trailing zeros in `digits`. */
-export interface Decimal {
-  digits: string
-  exponent: number
+/** The notation in which a format prints. */
+export function notationOfFormat (format: Intl.NumberFormat): Notation {
+  const parts = format.formatToParts(123456789.5)
+  const sign = (wanted: string): string => toAscii(parts.find(({ type }) => type === wanted)?.value ?? '')
+  return notation(sign('decimal'), sign('group'))
 }
 
-export function parseDecimal (text: string, locale: string | undefined): Decimal | undefined {
-  const match = text.length <= 400 && (locale ? notationOf(locale) : plain).pattern.exec(toAscii(text).trim())
-  if (!match) return undefined
-  const [, sign, whole = '', fraction = '', exponent = '0'] = match
+/** A locale's notation with Latin digits, and then with its own. */
+const notationsOf = remember((locale) => [
+  notationOfFormat(new Intl.NumberFormat(locale, { numberingSystem: 'latn' })),
+  notationOfFormat(new Intl.NumberFormat(locale))
+] as const)
+
+function readIn (text: string, { pattern }: Notation): Decimal | undefined {
+  const [, sign, whole = '', fraction = '', exponent = '0'] = pattern.exec(text) ?? []
   const written = whole.replace(/\D/g, '') + fraction
-  if (written === '') return undefined
-  const digits = written.replace(/0+$/, '')
-  if (digits === '') return { digits: '0', exponent: 0 }
-  return { digits: sign + digits, exponent: Number(exponent) - fraction.length + written.length - digits.length }
+  return written === '' ? undefined : decimal(sign === '-', written, Number(exponent) - fraction.length)
 }
 
-/** Moves the point in the text, since multiplying would turn 19.99 into 1998.9999999999998. */
-export function toNumber ({ digits, exponent }: Decimal, shift = 0): number {
-  return Number(`${digits}e${exponent + shift}`)
+export interface Expected {
+  locale: string | undefined
+  /** Where the locale writes money in another way than numbers. */
+  notation?: Notation
+  /** The decimal places that an amount of money is usually written with. */
+  places?: number
+}
+
+/** Whether the one point or comma in a number might separate thousands, perhaps with a digit left out. */
+function isAmbiguous (text: string, own: Notation, places: number | undefined): boolean {
+  const [, sign, after] = /^[+-]? ?[1-9]\d{0,2}([.,])(\d+)$/.exec(text) ?? []
+  if (after === undefined) return false
+  if (after.length === 3) return true
+  return sign === (own.group || ',') && after.length !== places
+}
+
+/** Reads a number as a person types it: in the locale's notation, or in another if that has only one meaning. */
+export function parseNumber (typed: string, expected: Expected): Decimal | 'ambiguous' | undefined {
+  if (typed.length > 400) return undefined
+  const text = toAscii(typed).trim()
+  const notations = expected.locale ? notationsOf(expected.locale) : [plain] as const
+  for (const local of expected.notation ? [...notations, expected.notation] : notations) {
+    const value = readIn(text, local)
+    if (value) return value
+  }
+  if (isAmbiguous(text, notations[0], expected.places)) return 'ambiguous'
+  return readIn(text, withPoint) ?? readIn(text, withComma)
 }
 
 export function localize (text: string, locale: string | undefined): string {
-  return locale ? text.replace('.', notationOf(locale).decimal) : text
+  return locale ? text.replace('.', notationsOf(locale)[0].point) : text
 }

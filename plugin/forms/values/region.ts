@@ -20,7 +20,7 @@ function attempt (check: (name: string) => unknown): (name: string) => boolean {
 
 // Intl takes the server's own locale in place of one that it does not know, which would change what 1.234 means.
 const isLocale = attempt((locale) => Intl.NumberFormat.supportedLocalesOf(locale).length)
-const isTimeZone = attempt((timeZone) => new Intl.DateTimeFormat('en', { timeZone }))
+export const isTimeZone = attempt((timeZone) => new Intl.DateTimeFormat('en', { timeZone }))
 
 export function assertRegion ({ locale, timeZone }: Region): void {
   if (locale !== undefined && (typeof locale !== 'string' || !isLocale(locale))) {

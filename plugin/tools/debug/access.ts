@@ -1,4 +1,4 @@
-import type { FastifyRequest } from 'fastify'
+import type { FastifyRequest, RouteOptions } from 'fastify'
 import { TurboError } from '../../errors.js'
 import { isCrossSite } from '../../forms/http/cross-site.js'
 import { isLoopbackHost } from '../loopback.js'
@@ -9,14 +9,25 @@ const forwardingHeader = /forwarded|^via$|(^|-)(real|client|connecting|remote|ex
 // The page can publish to every visitor, so not even forms.trustedOrigins may post to it.
 const noOrigins = new Set<string>()
 
-/** Refuses a request that may not use the debug page. */
-export async function assertAccess (request: FastifyRequest, guard: DebugGuard | undefined): Promise<void> {
-  const refuse = (message: string): TurboError => new TurboError('TURBO_DEBUG_FORBIDDEN', message, { statusCode: 403 })
+const refuse = (message: string): TurboError => new TurboError('TURBO_DEBUG_FORBIDDEN', message, { statusCode: 403 })
+
+/** The options of each route of the debug tools. Its handler must also call `assertAdmitted()`. */
+export function guardedRoute (guard: DebugGuard | undefined): Pick<RouteOptions, 'logLevel' | 'onRequest'> {
+  return {
+    // An open page asks every second, which would drown the log.
+    logLevel: 'warn',
+    onRequest: async (request, reply) => {
+      reply.header('cache-control', 'no-store')
+      assertSource(request, guard)
+    }
+  }
+}
+
+/** Refuses a request that comes from the wrong place. Where there is a guard, any machine is the right one. */
+function assertSource (request: FastifyRequest, guard: DebugGuard | undefined): void {
   if (guard === undefined) {
     const objection = whyNotLocal(request)
     if (objection) throw refuse(`The debug page answers only direct requests from this machine, and ${objection}; open it at localhost, or give debug: { guard }`)
-  } else if (await guard(request) !== true) {
-    throw refuse('debug.guard did not return true for this request')
   }
 
   // An app's CORS set-up may let another site read what it fetches. Following a link shows that site nothing.
@@ -24,6 +35,10 @@ export async function assertAccess (request: FastifyRequest, guard: DebugGuard |
   if (!isLink && isCrossSite(request.headers, request.host, noOrigins)) {
     throw refuse('The debug page takes no requests from other sites; use the page itself')
   }
+}
+
+export async function assertAdmitted (request: FastifyRequest, guard: DebugGuard | undefined): Promise<void> {
+  if (guard !== undefined && await guard(request) !== true) throw refuse('debug.guard did not return true for this request')
 }
 
 // It reads the socket and the Host header, since trustProxy lets a client choose request.ip and request.host.

@@ -35,6 +35,7 @@ dt, .quiet, #connection { color: var(--quiet) }
 .good { color: var(--good) }
 .warn { color: var(--warn) }
 .bad { color: var(--bad) }
+dd.bad, span.bad { white-space: pre-wrap }
 form { display: grid; grid-template-columns: repeat(3, 1fr); gap: 8px 12px }
 .topic { grid-column: span 2 }
 .wide { grid-column: 1 / -1 }

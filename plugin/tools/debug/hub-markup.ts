@@ -1,11 +1,11 @@
-import type { HubLike } from '../../../mercure/hub-interface.js'
-import type { Delivery } from '../../../mercure/publish-channel.js'
-import { QueueHub } from '../../../mercure/queue-hub.js'
-import { SigningHub } from '../../../mercure/signing-hub.js'
+import type { HubLike } from '../../../mercure/hubs/hub-interface.js'
+import type { Delivery } from '../../../mercure/hubs/publish-channel.js'
+import { QueueHub } from '../../../mercure/hubs/queue-hub.js'
+import { SigningHub } from '../../../mercure/hubs/signing-hub.js'
 import { html, type Html, type HtmlValue } from '../../html/html.js'
 import { clock, count, milliseconds, size } from './quantities.js'
-import type { Recorder } from './recorder.js'
-import { type HubRecord, limits, type UpdateRecord } from './records.js'
+import type { Recorder } from './recording/recorder.js'
+import { type HubRecord, limits, type UpdateRecord } from './recording/records.js'
 
 /** `connected` is known only of the embedded hub. */
 export function hubSummary (hub: HubLike, record: HubRecord, connected: number | undefined): Html {

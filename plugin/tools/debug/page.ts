@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import { html, type Html, type HtmlValue, raw } from '../../html/html.js'
-import type { Hubs } from '../../live/hubs.js'
+import type { Hubs } from '../../hubs/hubs.js'
 import { script, style } from './assets.js'
 import { hubSummary, subscriberEntries, updateEntry } from './hub-markup.js'
 import { clock } from './quantities.js'
-import type { Recorder } from './recorder.js'
+import type { Recorder } from './recording/recorder.js'
 import { requestEntry } from './request-markup.js'
 import type { TestResult } from './test-update.js'
 

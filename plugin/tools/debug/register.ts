@@ -1,19 +1,24 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
-import type { BroadcasterOptions } from '../../live/broadcaster.js'
-import type { Hubs } from '../../live/hubs.js'
-import type { OwnRoutes } from '../../own-routes.js'
-import { assertAccess } from './access.js'
+import type { BroadcasterOptions } from '../../broadcasts/broadcaster.js'
+import type { Hubs } from '../../hubs/hubs.js'
+import type { LeavingSteps } from '../../lifecycle/leaving.js'
+import { ownBody, ownQuery } from '../../routing/own-scope.js'
+import type { Routes } from '../../routing/register.js'
+import { isProduction } from '../../views/errors/failures.js'
+import type { Views } from '../../views/views.js'
+import { assertAdmitted, guardedRoute } from './access.js'
 import { contentSecurityPolicy } from './assets.js'
-import { listen } from './listen.js'
 import type { DebugOptions } from './options.js'
 import { renderPage } from './page.js'
-import { Recorder } from './recorder.js'
+import { listen } from './recording/listen.js'
+import { Recorder } from './recording/recorder.js'
+import { refreshOnSave, savePaths } from './saves/register.js'
 import { publishTest, type TestResult } from './test-update.js'
 
 export interface Debug {
   /** Adds the page to those who hear of a failed broadcast. The channel does not say which app's it was. */
   watchFailures<Options extends BroadcasterOptions>(options: Options): Options
-  start (hubs: Hubs, routes: OwnRoutes): void
+  start (parts: { steps: LeavingSteps, routes: Routes, hubs: Hubs, views: Views }): void
 }
 
 export function createDebug (fastify: FastifyInstance, { guard }: DebugOptions): Debug {
@@ -30,28 +35,27 @@ export function createDebug (fastify: FastifyInstance, { guard }: DebugOptions):
       return typeof own === 'function' ? { ...options, onBroadcastError } : options
     },
 
-    start (hubs, routes) {
+    start ({ steps, routes, hubs, views }) {
       recorder = new Recorder(hubs)
-      const path = routes.href('/debug')
-      listen(fastify, hubs, recorder, path)
-      routes.addSignedIn({
+      const path = routes.own.routeUrl('/debug')
+      const own = [path, ...Object.values(savePaths).map(routes.own.routeUrl)]
+      listen(fastify, { steps, hubs }, recorder, { own, token: routes.own.routeUrl('/live') })
+      // In production templates are cached, and every visitor's page would ask the guard for the script.
+      if (!isProduction()) refreshOnSave(fastify, routes.own, views.folders, guard)
+      routes.own.addSignedIn({
         method: ['GET', 'POST'],
         url: '/debug',
-        // An open page asks every second, which would drown the log.
-        logLevel: 'warn',
-        schema: { hide: true } as object,
-        onRequest: async (request, reply) => {
-          reply.header('cache-control', 'no-store')
-          await assertAccess(request, guard)
-        },
+        ...guardedRoute(guard),
         handler: async (request, reply) => {
-          const result = request.method === 'POST' ? await publishTest(hubs, request.body) : undefined
+          // Only now have all the app's hooks run, and @fastify/passport loads its user in a late one.
+          await assertAdmitted(request, guard)
+          const result = request.method === 'POST' ? await publishTest(hubs, ownBody(request)) : undefined
           const { version, markup } = renderPage(hubs, recorder, result)
-          const { seen } = request.query as { seen?: unknown }
+          const seen = ownQuery(request).get('seen')
           return seen === version && result === undefined ? reply.code(204).send() : send(reply, markup, result)
         }
       })
-      fastify.addHook('onListen', async () => { fastify.log.info(`The Turbo debug page is at ${path}`) })
+      fastify.addHook('onListen', async () => { fastify.log.info(`The Turbo debug page is at ${routes.base.fixed ?? ''}${path}`) })
     }
   }
 }
@@ -61,5 +65,5 @@ function send (reply: FastifyReply, markup: string, result: TestResult | undefin
     .code(result?.isPublished === false ? 422 : 200)
     .type('text/html; charset=utf-8')
     .headers({ 'content-security-policy': contentSecurityPolicy, 'referrer-policy': 'same-origin', 'x-content-type-options': 'nosniff' })
-    .send(markup)
+    .send(Buffer.from(markup))
 }

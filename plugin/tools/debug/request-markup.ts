@@ -1,6 +1,6 @@
 import { html, type Html } from '../../html/html.js'
 import { clock, milliseconds } from './quantities.js'
-import type { Detail, RequestRecord } from './records.js'
+import type { Detail, RequestRecord } from './recording/records.js'
 
 export function requestEntry ({ time, method, url, status, duration, frame, details }: RequestRecord): Html {
   const frameRow = frame && html`<dt>Frame</dt><dd>${frame}</dd>`

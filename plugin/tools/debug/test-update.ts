@@ -1,6 +1,6 @@
-import { Update } from '../../../mercure/update.js'
-import type { Hubs } from '../../live/hubs.js'
-import { describeError } from './records.js'
+import { Update } from '../../../mercure/updates/update.js'
+import type { Hubs } from '../../hubs/hubs.js'
+import { describeError } from './recording/records.js'
 
 export type TestFields = Partial<Record<'hub' | 'topic' | 'data' | 'private' | 'id' | 'type' | 'retry', string>>
 

@@ -1,4 +1,4 @@
-import { cookieScope } from '../../../mercure/cookie.js'
+import { cookieScope } from '../../../mercure/auth/cookie.js'
 import { isLoopbackHost } from '../loopback.js'
 import type { Patient } from './patient.js'
 import type { Answer } from './probe.js'

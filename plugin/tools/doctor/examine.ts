@@ -1,13 +1,18 @@
+import { chooseTransport } from '../../../mercure/embedded/transports/option.js'
+import { withEnvironment } from '../../../mercure/hubs/environment.js'
+import type { HubOptions } from '../../../mercure/hubs/http/hub.js'
 import { checkCookieScope, checkCookieUse, checkCors, checkPublicUrl } from './browser-checks.js'
 import { checkHub } from './hub-checks.js'
 import { Patient } from './patient.js'
 import { Probe } from './probe.js'
 import { type CheckId, failed, type Finding, type Report, skipped, titles } from './report.js'
 import { configuredHub, type DoctorOptions, readAuthorities, readVariables } from './settings.js'
+import { checkTransport } from './transport-checks.js'
 
 type Checks = Report['checks']
 
-const order = Object.keys(titles) as CheckId[]
+const hubOrder: CheckId[] = (Object.keys(titles) as CheckId[]).filter((id) => id !== 'transport')
+const transportOrder: CheckId[] = ['settings', 'transport', 'round-trip']
 const blocked = skipped('An earlier check failed')
 
 /** Runs every check that can be run. */
@@ -17,12 +22,19 @@ export async function examine (options: DoctorOptions): Promise<Report> {
   const note = (finding: Finding): void => void checks.push({ id: 'settings', ...finding })
   let secret: string | undefined
   let patient: Patient | undefined
+  let order = hubOrder
   try {
     const { env, source } = readVariables(options, note)
     secret = env.MERCURE_JWT_SECRET?.trim()
     const ca = readAuthorities(options.caFile)
-    const hub = configuredHub({ env, ca, timeout, cookie: cookie || undefined }, source, note)
-    patient = new Patient(hub, new Probe(timeout, ca), appOrigin)
+    const transport = withEnvironment<HubOptions>({ env }).url === undefined && chooseTransport(undefined, env)
+    if (transport) {
+      order = transportOrder
+      checks.push(...await checkTransport(transport, env, source))
+    } else {
+      const hub = configuredHub({ env, ca, timeout, cookie: cookie || undefined }, source, note)
+      patient = new Patient(hub, new Probe(timeout, ca), appOrigin)
+    }
   } catch (error) {
     note(failed(error))
   }
@@ -53,7 +65,7 @@ async function examineHub (patient: Patient, checks: Checks): Promise<void> {
   try {
     for await (const [id, finding] of checkHub(patient)) checks.push({ id, ...finding })
   } catch (error) {
-    checks.push({ id: order[order.indexOf(checks.at(-1)!.id) + 1]!, ...failed(error) })
+    checks.push({ id: hubOrder[hubOrder.indexOf(checks.at(-1)!.id) + 1]!, ...failed(error) })
   }
 }
 

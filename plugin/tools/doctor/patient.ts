@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
-import { answerFailure } from '../../../mercure/failures.js'
-import type { Hub } from '../../../mercure/hub.js'
+import { answerFailure } from '../../../mercure/hubs/http/failures.js'
+import type { Hub } from '../../../mercure/hubs/http/hub.js'
 import { protocolFor } from '../../../mercure/protocol/versions.js'
-import { subscribeUrl } from '../../../mercure/subscribe-url.js'
-import { Update } from '../../../mercure/update.js'
+import { subscribeUrl } from '../../../mercure/updates/subscribe-url.js'
+import { Update } from '../../../mercure/updates/update.js'
 import type { Answer, Probe } from './probe.js'
 import { Problem } from './report.js'
 

@@ -1,6 +1,6 @@
 import { Agent, type Dispatcher, request } from 'undici'
-import { connectionFailure } from '../../../mercure/failures.js'
-import type { HubResponse } from '../../../mercure/transport.js'
+import { connectionFailure } from '../../../mercure/hubs/http/failures.js'
+import type { HubResponse } from '../../../mercure/hubs/http/pool.js'
 import { Problem } from './report.js'
 
 export interface Answer extends HubResponse {
@@ -8,7 +8,7 @@ export interface Answer extends HubResponse {
   readUntil? (marker: string): Promise<string>
 }
 
-type Request = Partial<Pick<Dispatcher.RequestOptions, 'method' | 'body'>> & { headers?: Record<string, string> }
+type ProbeRequest = Partial<Pick<Dispatcher.RequestOptions, 'method' | 'body'>> & { headers?: Record<string, string> }
 
 const maxAnswerSize = 64 * 1024
 
@@ -23,7 +23,7 @@ export class Probe {
     this.#timeout = timeout
   }
 
-  async ask (url: string, options: Request = {}): Promise<Answer> {
+  async ask (url: string, options: ProbeRequest = {}): Promise<Answer> {
     const place = url.split('?')[0]!
     const stop = new AbortController()
     this.#requests.push(stop)

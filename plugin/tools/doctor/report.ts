@@ -2,6 +2,7 @@ import { MercureError } from '../../../mercure/errors.js'
 
 export const titles = {
   settings: 'Settings',
+  transport: 'Transport',
   url: 'URL',
   tls: 'TLS',
   path: 'Path',

@@ -1,8 +1,8 @@
 import { X509Certificate } from 'node:crypto'
 import { statSync } from 'node:fs'
-import type { CookieOptions } from '../../../mercure/cookie.js'
-import { type Environment, withEnvironment } from '../../../mercure/environment.js'
-import { Hub, type HubOptions } from '../../../mercure/hub.js'
+import type { CookieOptions } from '../../../mercure/auth/cookie.js'
+import { type Environment, withEnvironment } from '../../../mercure/hubs/environment.js'
+import { Hub, type HubOptions } from '../../../mercure/hubs/http/hub.js'
 import { parseEnvFile } from './env-file.js'
 import { type Finding, ok, Problem, warning } from './report.js'
 import { readTextFile } from './text-file.js'
@@ -19,7 +19,7 @@ export interface DoctorOptions {
 
 type Note = (finding: Finding) => void
 
-const variableNames = ['URL', 'PUBLIC_URL', 'PROTOCOL', 'JWT_SECRET', 'JWT_ALGORITHM', 'JWT_ISSUER', 'JWT_AUDIENCE']
+const variableNames = ['URL', 'TRANSPORT_URL', 'PUBLIC_URL', 'PROTOCOL', 'JWT_SECRET', 'JWT_ALGORITHM', 'JWT_ISSUER', 'JWT_AUDIENCE']
   .map((name) => `MERCURE_${name}`)
 
 /** The variables as an app would have them: the file's, under those of the environment. */
@@ -60,7 +60,7 @@ export function configuredHub (options: HubOptions & { env: Environment }, sourc
   const unread = Object.keys(options.env).filter((name) => /^MERCURE_/i.test(name) && !variableNames.includes(name))
   const aside = unread.length > 0 ? ` (fastify-turbo does not read ${unread.join(', ')})` : ''
   if (url === undefined) {
-    throw new Problem('TURBO_DOCTOR_NO_HUB', `MERCURE_URL is not set in ${source}${aside}, so there is no external hub to check`, 'Set it, or name your file with --env. An app without it runs the embedded hub, which its debug page shows')
+    throw new Problem('TURBO_DOCTOR_NO_HUB', `MERCURE_URL is not set in ${source}${aside}, so there is no external hub to check`, 'Set it or MERCURE_TRANSPORT_URL, or name your file with --env. An app with neither runs the embedded hub, which its debug page shows')
   }
   if (jwt!.secret === undefined) {
     throw new Problem('MERCURE_INVALID_CONFIG', `MERCURE_JWT_SECRET is not set in ${source}${aside}`, "Set it to the hub's secret, or to the private key of its public key")

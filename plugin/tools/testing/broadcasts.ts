@@ -1,17 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import type { Update } from '../../../mercure/update.js'
+import type { Update } from '../../../mercure/updates/update.js'
+import type { BroadcastHelpers } from '../../broadcasts/helpers.js'
+import { type Topic, topicName } from '../../hubs/topic-name.js'
 import { assertKnownOptions } from '../../known-options.js'
-import type { LiveHelpers } from '../../live/live-helpers.js'
-import { type Topic, topicName } from '../../live/topic-name.js'
-import { readStreams, type StreamElement } from '../read-markup.js'
+import { readStreams, type FoundElement } from '../read-markup.js'
 import { checkExpectation, excerpt, failure, fitting, listed, shortfall, type StreamExpectation } from './expectation.js'
 import { type ParsedStream, toParsed } from './parse-streams.js'
 
-type Helpers = Pick<LiveHelpers, 'hub' | 'flushBroadcasts'>
+type Helpers = Pick<BroadcastHelpers, 'hub' | 'flushBroadcasts'>
 
 /** A Fastify instance with the plugin, or what `createHelpers()` gave. */
 export type BroadcastingApp = { readonly turbo: Helpers } | Helpers
 
+/** Describes the stream that a test expects to have been broadcast. What is left out matches anything. */
 export interface BroadcastExpectation extends StreamExpectation {
   /** The hub's name. Default: the first. */
   hub?: string
@@ -58,10 +59,10 @@ export async function assertBroadcast (
   topic: Topic,
   { hub, ...expected }: BroadcastExpectation = {}
 ): Promise<ParsedStream[]> {
-  checkExpectation('assertBroadcast()', expected)
+  const wanted = checkExpectation('assertBroadcast()', expected)
   const updates = await published(app, hub)
-  const found = fitting(streamsFor(topic, updates), expected)
-  const problem = shortfall(found.length, expected, ` broadcast to "${topicName(topic)}"`)
+  const found = fitting(streamsFor(topic, updates), wanted)
+  const problem = shortfall(found.length, wanted, ` broadcast to "${topicName(topic)}"`)
   if (problem) throw failure(assertBroadcast, [problem, ...describe(updates)])
   return found.map(toParsed)
 }
@@ -77,13 +78,13 @@ export async function assertNoBroadcast (
   topic: Topic,
   { hub, ...unwanted }: Omit<BroadcastExpectation, 'count'> = {}
 ): Promise<void> {
-  checkExpectation('assertNoBroadcast()', unwanted, 'count')
+  const kind = checkExpectation('assertNoBroadcast()', unwanted, { without: 'count' })
   const name = topicName(topic)
   const updates = (await published(app, hub)).filter(({ topics }) => topics.includes(name))
   // Data that is not a stream, such as JSON, reaches the topic's subscribers all the same.
   const problem = Object.keys(unwanted).length === 0 && updates.length > 0
     ? `Expected nothing broadcast to "${name}".`
-    : shortfall(fitting(streamsFor(topic, updates), unwanted).length, { ...unwanted, count: 0 }, ` broadcast to "${name}"`)
+    : shortfall(fitting(streamsFor(topic, updates), kind).length, { ...kind, count: 0 }, ` broadcast to "${name}"`)
   if (problem) throw failure(assertNoBroadcast, [problem, ...describe(updates)])
 }
 
@@ -103,7 +104,7 @@ async function published (app: BroadcastingApp, hub: string | undefined): Promis
 }
 
 // Broadcasts that wait together travel in one update, so it is streams that are counted.
-function streamsFor (topic: Topic, updates: readonly Update[]): StreamElement[] {
+function streamsFor (topic: Topic, updates: readonly Update[]): FoundElement[] {
   const name = topicName(topic)
   return updates.filter(({ topics }) => topics.includes(name)).flatMap(({ data }) => readStreams(data))
 }

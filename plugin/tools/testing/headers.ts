@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { assertKnownOptions } from '../../known-options.js'
 import { streamMediaType } from '../../streams/markup.js'
 
+/** The argument of `turboHeaders()`: which kind of Turbo request a test imitates. */
 export interface TurboHeadersOptions {
   /** The id of the frame that sends the request. */
   frame?: string

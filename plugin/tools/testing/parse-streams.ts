@@ -1,4 +1,4 @@
-import { readStreams, type StreamElement } from '../read-markup.js'
+import { readStreams, type FoundElement } from '../read-markup.js'
 
 /** Markup, a response of `inject()`, or an `Update`. */
 export type StreamSource = string | Uint8Array | { readonly body: string } | { readonly data: string }
@@ -23,7 +23,7 @@ export function parseStreams (source: StreamSource): ParsedStream[] {
   return readStreams(markupOf(source)).map(toParsed)
 }
 
-export function toParsed ({ attributes: { action, target, targets, method }, html }: StreamElement): ParsedStream {
+export function toParsed ({ attributes: { action, target, targets, method }, html }: FoundElement): ParsedStream {
   return { action, target, targets, method, html }
 }
 

@@ -1,9 +1,9 @@
 import { streamMediaType } from '../../streams/markup.js'
-import { readStreams, type StreamElement } from '../read-markup.js'
+import { readStreams, type FoundElement } from '../read-markup.js'
 import { checkExpectation, excerpt, failure, fitting, listed, shortfall, type StreamExpectation } from './expectation.js'
 import { markupOf, type ParsedStream, type StreamSource, toParsed } from './parse-streams.js'
 
-interface Response {
+interface TestedReply {
   statusCode?: number
   headers?: Record<string, unknown>
 }
@@ -16,13 +16,13 @@ interface Response {
  * assertStream(response, { action: 'append', target: 'tasks', text: 'Buy milk' })
  */
 export function assertStream (source: StreamSource, expected: StreamExpectation = {}): ParsedStream[] {
-  checkExpectation('assertStream()', expected)
+  const wanted = checkExpectation('assertStream()', expected)
   const streams = readStreams(markupOf(source))
-  const found = fitting(streams, expected)
-  const { headers } = source as Response
+  const found = fitting(streams, wanted)
+  const { headers } = source as TestedReply
   const problem = headers && !String(headers['content-type']).startsWith(streamMediaType)
     ? `Expected a response of type ${streamMediaType}. Did the request have turboHeaders()?`
-    : shortfall(found.length, expected)
+    : shortfall(found.length, wanted)
   if (problem) throw failure(assertStream, [problem, ...describe(source, streams)])
   return found.map(toParsed)
 }
@@ -34,14 +34,14 @@ export function assertStream (source: StreamSource, expected: StreamExpectation 
  * assertNoStream(response, { target: 'errors' })
  */
 export function assertNoStream (source: StreamSource, unwanted: Omit<StreamExpectation, 'count'> = {}): void {
-  checkExpectation('assertNoStream()', unwanted, 'count')
+  const kind = checkExpectation('assertNoStream()', unwanted, { without: 'count' })
   const streams = readStreams(markupOf(source))
-  const problem = shortfall(fitting(streams, unwanted).length, { ...unwanted, count: 0 })
+  const problem = shortfall(fitting(streams, kind).length, { ...kind, count: 0 })
   if (problem) throw failure(assertNoStream, [problem, ...describe(source, streams)])
 }
 
-function describe (source: StreamSource, streams: StreamElement[]): string[] {
-  const { statusCode, headers } = source as Response
+function describe (source: StreamSource, streams: FoundElement[]): string[] {
+  const { statusCode, headers } = source as TestedReply
   const redirect = headers?.location === undefined ? '' : ` to ${String(headers.location)}`
   const what = headers ? `The response (${statusCode}${redirect}, ${String(headers['content-type'] ?? 'no content type')})` : 'The markup'
   if (streams.length > 0) return [`${what} holds:`, ...listed(streams)]

@@ -2,10 +2,13 @@
 
 const rooms = 16
 
-/** Every fiftieth update is for everyone. A third of the rest are private, and some have an alternate topic. */
+/** Publishers take turns at blocks of this many numbers. The last update of a block is for everyone. */
+export const blockSize = 50
+
+/** A third of the updates that are not for everyone are private, and some have an alternate topic. */
 export function updateNumbered (number) {
   const mixed = Math.imul(number + 1, 0x9e3779b1) >>> 8
-  const isForAll = number % 50 === 49
+  const isForAll = number % blockSize === blockSize - 1
   const topics = isForAll ? ['/all'] : [`/rooms/${mixed % rooms}`]
   if (!isForAll && mixed % 7 === 0) topics.push(`/rooms/${(mixed + 1) % rooms}`)
   // Several lines and characters of several bytes, so that a cut can fall inside either.

@@ -1,4 +1,4 @@
-// The far end of processes.js: it offers the functions that one module gives, and its own CPU time and heap.
+// The far end of processes.js: it offers the functions that one module gives, and its own CPU time and memory.
 import { executionAsyncResource } from 'node:async_hooks'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
@@ -33,6 +33,12 @@ const methods = {
     }
     const { heapUsed, arrayBuffers } = process.memoryUsage()
     return heapUsed + arrayBuffers
+  },
+
+  /** Bytes of the process that are in RAM, after the same collections. */
+  async resident () {
+    await methods.heap()
+    return process.memoryUsage.rss()
   }
 }
 

@@ -4,14 +4,14 @@ import { fork } from 'node:child_process'
 const patience = 120_000
 
 /**
- * Runs `work` with a `start(name, options)` that gives a module of ../processes/ a process of its own. Every process
- * has ended by the time this settles.
+ * Runs `work` with a `start(name, options, flags)` that gives a module of ../processes/ a process of its own. Every
+ * process has ended by the time this settles.
  */
 export async function withProcesses (work) {
   const stops = []
   try {
-    return await work(async (name, options = {}) => {
-      const { call, stop, kill, pid } = launch(name)
+    return await work(async (name, options = {}, flags = []) => {
+      const { call, stop, kill, pid } = launch(name, flags)
       stops.push(stop)
       const { values, methods } = await call('start', options)
       const remote = methods.map((method) => [method, (...args) => call(method, ...args)])
@@ -22,12 +22,12 @@ export async function withProcesses (work) {
   }
 }
 
-function launch (name) {
+function launch (name, flags) {
   const profiles = process.env.BENCH_PROFILE
   const child = fork(new URL('child.js', import.meta.url), [name], {
     // Nothing is inherited, so that a MERCURE_URL in the shell cannot aim the load at a real hub.
     env: { NODE_ENV: 'production' },
-    execArgv: ['--expose-gc', ...profiles ? ['--cpu-prof', `--cpu-prof-dir=${profiles}/${name}`] : []],
+    execArgv: ['--expose-gc', ...flags, ...profiles ? ['--cpu-prof', `--cpu-prof-dir=${profiles}/${name}`] : []],
     stdio: ['ignore', 'inherit', 'inherit', 'ipc']
   })
   const exited = new Promise((resolve) => child.once('exit', (code, signal) => resolve(signal ?? code)))

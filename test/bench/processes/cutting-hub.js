@@ -6,11 +6,13 @@ import { Update } from 'fastify-turbo/mercure'
 import { seeded } from '../../support/random.js'
 import { updateNumbered } from '../faults/numbered-updates.js'
 import { secret } from '../harness/hub-access.js'
+import { inParallel } from '../harness/in-parallel.js'
 
-export default async function ({ protocol, historyCount, seed }) {
+export default async function ({ protocol, historyCount, transport, seed }) {
   const random = seeded(seed)
   const app = Fastify()
-  await app.register(turbo, { mercure: { protocol, jwt: { secret }, heartbeat: 1, limits: { historyCount } } })
+  const mercure = { protocol, transport, jwt: { secret }, heartbeat: 1, limits: { historyCount } }
+  await app.register(turbo, { mercure })
   const sockets = new Set()
   app.server.on('connection', (socket) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)))
@@ -29,14 +31,15 @@ export default async function ({ protocol, historyCount, seed }) {
     protocol,
     cursor: app.mercure.cursor,
     open: () => ({ subscribers: app.mercure.subscribers.length, sockets: sockets.size }),
+    close: async () => { await app.close() },
 
-    async publish (first, count) {
-      for (let number = first; number < first + count; number++) {
-        const { topics, data, private: isPrivate } = updateNumbered(number)
-        await app.mercure.publish(new Update(topics, data, isPrivate))
-        if (random.chance(0.03)) cut(random.pick([...sockets]))
-        if (random.chance(0.1)) await nextTurn()
-      }
-    }
+    /** Publishes in order, with `width` under way at a time. An update that is published again has the same id. */
+    publish: (first, count, width = 1) => inParallel(count, width, async (index) => {
+      const number = first + index
+      const { topics, data, private: isPrivate } = updateNumbered(number)
+      await app.mercure.publish(new Update(topics, data, { private: isPrivate, id: `urn:update:${number}` }))
+      if (random.chance(0.03)) cut(random.pick([...sockets]))
+      if (random.chance(0.1)) await nextTurn()
+    })
   }
 }

@@ -20,7 +20,13 @@ function encode (origin, { method = 'GET', path, headers = {}, body = '' }) {
   return Buffer.from(`${method} ${path} HTTP/1.1\r\n${lines.join('')}\r\n${body}`)
 }
 
-function repeat (socket, request, { status, body }, takeOne) {
+/** Writes the expected bytes over the range of a body that may differ. `offset` is where the chunk starts in it. */
+function overlook ([start, end], chunk, offset, body) {
+  const from = Math.max(start, offset)
+  if (from < end && from - offset < chunk.length) body.copy(chunk, from - offset, from, end)
+}
+
+function repeat (socket, request, { status, body, varying }, takeOne) {
   return new Promise((resolve, reject) => {
     let read
     const next = () => {
@@ -39,6 +45,7 @@ function repeat (socket, request, { status, body }, takeOne) {
         read = 0
         chunk = chunk.subarray(start)
       }
+      if (varying) overlook(varying, chunk, read, body)
       if (!chunk.equals(body.subarray(read, read += chunk.length))) {
         return reject(new Error(`The body is not the one expected: ${chunk.toString().slice(0, 1000)}`))
       }
@@ -60,7 +67,7 @@ export default ({ connections }) => ({
   async send (origin, request, expected, count) {
     if (!kept.has(origin)) kept.set(origin, await open(origin, connections))
     const bytes = encode(origin, request)
-    const answer = { status: expected.status, body: Buffer.from(expected.body) }
+    const answer = { ...expected, body: Buffer.from(expected.body) }
     const sending = Promise.all(kept.get(origin).map((socket) => repeat(socket, bytes, answer, () => count-- > 0)))
     await (connections > 1 ? withoutSleeping(sending) : sending)
   }

@@ -3,11 +3,29 @@ import { subscribeUrl } from 'fastify-turbo/mercure'
 import { openEventStream } from '../harness/event-stream.js'
 import { clientOf } from '../harness/hub-access.js'
 import { inParallel } from '../harness/in-parallel.js'
+import { machineTime } from '../harness/machine-time.js'
 import { numberedStream, numbersIn } from '../harness/payloads.js'
+import { openSocketIo } from '../harness/socket-io-client.js'
 
-/** With `ordered: false`, as for publishes that overlap, each number must still come exactly once. */
-export default function ({ hub, size, ordered = true }) {
-  const client = clientOf(hub)
+/** For each kind of server, a way to open a connection that calls back with each update. */
+const openers = {
+  mercure (hub) {
+    const client = clientOf(hub)
+    return async (topic, anonymous, onEvent) => {
+      const headers = anonymous ? {} : { authorization: `Bearer ${await client.subscriberToken({ subscribe: topic })}` }
+      return openEventStream(subscribeUrl(client, topic), headers, onEvent)
+    }
+  },
+  'socket.io': ({ url }) => (topic, _anonymous, onEvent) => openSocketIo(url, topic, onEvent)
+}
+
+/**
+ * With `ordered: false`, as for publishes that overlap, each number must still come exactly once. With `timed`, the
+ * time of each delivery is kept.
+ */
+export default function ({ hub, kind = 'mercure', size, ordered = true, timed = false }) {
+  const open = openers[kind](hub)
+  const times = []
   let deliveries = 0
   let fault
   let onChange = () => {}
@@ -29,10 +47,9 @@ export default function ({ hub, size, ordered = true }) {
   }
 
   async function subscribe (topic, anonymous) {
-    const headers = anonymous ? {} : { authorization: `Bearer ${await client.subscriberToken({ subscribe: topic })}` }
     const early = new Set()
     let next = 0
-    const response = await openEventStream(subscribeUrl(client, topic), headers, ({ data }) => {
+    const connection = await open(topic, anonymous, ({ data }) => {
       for (const number of read(data)) {
         if (number < next || early.has(number)) fail(`Update ${number} arrived twice`)
         else if (number === next) next++
@@ -40,16 +57,20 @@ export default function ({ hub, size, ordered = true }) {
         else early.add(number)
         while (early.delete(next)) next++
         deliveries++
+        if (timed) times.push(machineTime())
       }
       onChange()
     })
-    response.on('close', () => fail('The hub ended a stream'))
+    connection.on('close', () => fail('The hub ended a stream'))
   }
 
   return {
     /** With `apart`, each has a topic of its own below `topic`. */
     subscribe: (topic, count, { apart, anonymous } = {}) =>
       inParallel(count, 50, (index) => subscribe(apart ? `${topic}/${index}` : topic, anonymous)),
+
+    /** The times of the deliveries since the last call. */
+    takeTimes: () => times.splice(0),
 
     /** Waits until exactly this many deliveries have been made in all. */
     received: (total) => new Promise((resolve, reject) => {

@@ -135,7 +135,7 @@ t.test('it warns when other processes serve the app too', async (t) => {
 
   const script = `const cluster = require('node:cluster'), load = require('node:module').createRequire(process.cwd() + '/')
     if (cluster.isPrimary) cluster.fork()
-    else load('fastify')({ logger: true }).register(load('./dist/plugin/index.js')).ready(() => cluster.worker.disconnect())`
+    else load('fastify')({ logger: true }).register(load('./dist/server/plugin.js')).ready(() => cluster.worker.disconnect())`
   const { stdout } = await promisify(execFile)(process.execPath, [join(folder(t, { 'app.cjs': script }), 'app.cjs')], { cwd: projectRoot, timeout: 60000 })
   t.match(stdout, /cluster worker/)
 })

@@ -90,9 +90,9 @@ t.test('a reused id resumes from its earliest event', async (t) => {
   t.strictSame(await (await subscribe(t, `${url}?topic=a&lastEventID=x`)).upTo('end'), ['2', '3'])
 })
 
-t.test("a heartbeat moves a quiet subscriber's cursor along, and is no event", async (t) => {
+t.test('a heartbeat moves the cursor of a quiet subscriber who asks for that, and is no event', async (t) => {
   const { hub, url } = await embeddedHub(t, { heartbeat: 1, limits: { historyCount: 2 } })
-  const quiet = await subscribe(t, `${url}?topic=quiet`)
+  const quiet = await subscribe(t, `${url}?topic=quiet&heartbeat=cursor`)
   for (let count = 0; count < 5; count++) await hub.publish(new Update('busy', 'x', { private: true, id: `secret${count}` }))
   await until(() => quiet.text.includes(`:\nid: ${hub.cursor}\n\n`))
   t.strictSame(quiet.events, [])

@@ -155,7 +155,7 @@ t.test('rows keep their order and their errors, whatever their keys', async (t) 
   await post(app, 'task[tags][25]=c&task[tags][0]=a&task[tags][1]=b')
   await post(app, 'task[tags][]=a&task[tags][]=b')
   await post(app, serialize(body, { 'task[tags][0]': undefined, 'task[tags][1]': undefined, 'task[tags][25]': undefined }))
-  t.same(app.saved, [{ tags: ['a', 'b', 'c'] }, { tags: ['a', 'b'] }, { tags: [] }])
+  t.same(app.saved, [{ tags: ['c', 'a', 'b'] }, { tags: ['a', 'b'] }, { tags: [] }])
 })
 
 t.test('undeclared names never reach data or a prototype, and a wrong shape is a field error', async (t) => {
@@ -219,7 +219,7 @@ for (const options of [{}, { attachFieldsToBody: true, limits: { fileSize: 5e6 }
     t.strictSame(app.saved[1], { title: 'a', photo: null })
     t.match(await message('a', photo(2e6 + 1)), 'too large; the limit is 2 MB')
     t.match(await message('a', photo(1, 'text/html')), 'not of an accepted type')
-    t.match(await message('', photo(1)), 'Choose the file Zoë.png again')
+    t.match((await send('', photo(1))).body, 'Uploaded: Zoë.png')
   })
 }
 

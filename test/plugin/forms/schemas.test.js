@@ -62,7 +62,7 @@ for (const [name, schema] of Object.entries(schemas)) {
     t.has(attr('title'), { type: 'text', required: '', minlength: '2', maxlength: '9' })
     t.equal(attr('code').pattern, '^[a-z]+$')
     t.same([attr('email').type, attr('email').pattern], ['email', undefined])
-    t.strictSame(attr('count'), { type: 'number', id: 'f_count', name: 'f[count]', min: '1' })
+    t.strictSame(attr('count'), { type: 'text', id: 'f_count', name: 'f[count]', inputmode: 'numeric' })
     t.notOk('required' in attr('note') || 'required' in attr('done'))
     t.same(byId(page, 'f_size').inside.map(({ attr }) => attr.value).sort(), ['', 'm', 's'])
   })

@@ -124,7 +124,7 @@ t.test('an optional group can be left empty, whatever it holds', async (t) => {
   const inner = { shade: field.color(), level: field.range(), lines: field.collection(field.text(), { min: 1 }) }
   const definition = defineForm({ name: 'f', fields: { g: field.group(inner, { required: false }) } })
   const page = definition.create().render()
-  t.same(['f_g_shade', 'f_g_level'].map((id) => byId(page, id).attr.type), ['text', 'number'], 'a picker and a slider cannot be empty')
+  t.same(['f_g_shade', 'f_g_level'].map((id) => byId(page, id).attr.type), ['text', 'text'], 'a picker and a slider cannot be empty')
   const app = await formApp(t, definition)
   await post(app, serialize(page))
   t.same(app.saved, [{ g: null }])

@@ -68,3 +68,33 @@ export async function formApp (t, definition, { call, config, before, ...options
   }))
   return app
 }
+
+/**
+ * An app that edits `app.record` at `/`, and a visitor of it. `open()` gives what the page would send, with changes;
+ * `save()` sends that, and gives the status, the messages shown, and what the page that came back would send.
+ */
+export async function editing (t, definition, record, { call, ...options } = {}) {
+  const app = await turboApp(t, { templates, ...options })
+  app.all('/', (_request, reply) => reply.handleForm(definition, {
+    view: 'form',
+    initial: record,
+    onSuccess: (_data, form) => form.applyTo(record) && '/done',
+    ...call
+  }))
+  const answer = ({ statusCode: status, body }) => ({
+    status,
+    body,
+    messages: elements(body).filter(({ tag }) => tag === 'li').map(({ text }) => text),
+    again: (changes) => serialize(body, changes)
+  })
+  return {
+    open: async (changes) => serialize((await app.inject('/')).body, changes),
+    save: async (body) => answer(await post(app, body)),
+    json: async (method, values) => answer(await app.inject({ method, url: '/', payload: { f: values } }))
+  }
+}
+
+/** Takes a row out of a body, as the page script takes it out of the page. */
+export function withoutRow (body, list, key) {
+  return new URLSearchParams([...body].filter(([name]) => !name.startsWith(`${list}[${key}]`) && name !== `${list}[_row_${key}]`))
+}

@@ -75,7 +75,7 @@ const refused = [
   [field.email(), 'a@b.c\nBcc: d@e.f', /U\+000A/],
   [field.email(), 'ann@', /name@example.com/],
   [field.url(), 'javascript:alert(1)', /https:/],
-  [field.url(), 'example.com', /https:/],
+  [field.url(), 'example', /https:/],
   [field.color(), 'red', /#1a2b3c/],
   ...['12abc', '0x10', 'Infinity', '1,5', '1,234', '1 5', '2²', '-'].map((typed) => [field.number(), typed, /like 1234\.56/]),
   [field.number({ locale: 'de' }), '1.5', /like 1234,56/],
@@ -164,7 +164,7 @@ t.test('a mistake in a definition is refused at once, with its fix', async (t) =
     [() => defineForm({ method: 'LINK' }), /GET, POST/],
     [() => defineForm({ theme: 'dark' }), /plain or bootstrap5/],
     [() => defineForm({ messages: { requried: '' } }), /no option "requried"/],
-    [() => defineForm(() => ({})), /their defaults/]
+    [() => defineForm(() => ({}), {}), /their defaults/]
   ]
   for (const [make, message] of mistakes) t.throws(make, { name: 'TypeError', message })
 })

@@ -225,7 +225,8 @@ t.test('a key that the router accepts for a route formats that route', async (t)
     ['/cart/:id?', 'POST /cart/:id?', '/cart'],
     ['/cart::add', 'POST /cart::add', '/cart:add'],
     ['/*', 'POST /*', '/any'],
-    ['/Cart', 'POST /cart', '/CART', { routerOptions: { caseSensitive: false } }]
+    // Fastify 5.0 has the option only at the top.
+    ['/Cart', 'POST /cart', '/CART', { caseSensitive: false, routerOptions: { caseSensitive: false } }]
   ]
   for (const [route, key, url, fastify] of cases) {
     const app = await turboApp(t, { fastify })

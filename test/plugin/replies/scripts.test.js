@@ -23,7 +23,14 @@ t.test('turboScripts() loads Turbo and the page script from URLs that can be cac
       headers: { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'public, max-age=31536000, immutable' }
     })
   }
-  t.match((await app.inject(urls[0])).body, 'window.Turbo =')
+  t.match((await app.inject(urls[0])).body, 'window.Turbo=')
+})
+
+t.test('Turbo is served minified, with its licence notice', async (t) => {
+  const app = await scriptsApp(t)
+  const { rawPayload } = await app.inject({ url: sources(await app.inject('/'))[0], headers: { 'accept-encoding': 'gzip' } })
+  t.ok(rawPayload.length < 27000, `${rawPayload.length} bytes gzipped`)
+  t.match(gunzipSync(rawPayload).toString(), /^\/\*! .*MIT licence.*\n\/\*!\nTurbo [\d.]+\nCopyright © \d+ 37signals/)
 })
 
 t.test('a script is gzipped once, and only for a client that accepts it', async (t) => {
@@ -42,6 +49,13 @@ t.test('a script is gzipped once, and only for a client that accepts it', async 
 t.test("another version's hash gets a working script that no cache keeps", async (t) => {
   const app = await scriptsApp(t)
   t.has(await app.inject('/_turbo/scripts/0ld/turbo.js'), { statusCode: 200, headers: { 'cache-control': 'no-store' } })
+})
+
+t.test('the parts of the page script are served beside it, and no other name is', async (t) => {
+  const app = await scriptsApp(t)
+  const beside = async (name) => app.inject(sources(await app.inject('/')).at(-1).replace('page.js', name))
+  t.match(await beside('dialogs.js'), { statusCode: 200, body: /showModal/, headers: { 'cache-control': /immutable/ } })
+  for (const name of ['dialogs', 'other.js', 'constructor']) t.equal((await beside(name)).statusCode, 404, name)
 })
 
 t.test("the scripts carry the nonce that is given, or else @fastify/helmet's", async (t) => {

@@ -1,0 +1,55 @@
+// A broadcast with toOthers names the request that caused it, as does a refresh. The tab that sent that request skips
+// it, but only if the page that is on screen has in fact shown the change.
+import { hasTarget, senderOf } from '../actions/apply.js'
+import { streamVersion } from '../actions/versions.js'
+import { remember } from '../bounded.js'
+import { requestRefresh } from '../refresh/schedule.js'
+import { isNavigationId } from '../requests/navigations.js'
+import { allSubmissions, type Submission } from '../requests/submissions.js'
+import { now } from '../timing.js'
+import { on, recentRequestIds, type StreamElement } from '../turbo.js'
+import { itemBeingRendered } from './inbox.js'
+
+export function submissionBehind (stream: StreamElement): Submission | undefined {
+  const sender = senderOf(stream)
+  return sender ? allSubmissions().find(({ requestId }) => requestId === sender) : undefined
+}
+
+export function hasShown (stream: StreamElement): boolean {
+  const sender = senderOf(stream)
+  if (!sender) return false
+  const isRefresh = stream.action === 'refresh'
+  const submission = submissionBehind(stream)
+  // The app's own code sees to the reply of a request that it has made itself, but is not taken to refresh the page.
+  if (submission === undefined) return isNavigationId(sender) || (!isRefresh && recentRequestIds().includes(sender))
+  if (isRefresh) return submission.shownAs === 'page'
+
+  if (!submission.isOver) {
+    // The reply is slow. If it does not show the change after all, it is too late to apply the stream in its turn.
+    void submission.over.then(() => {
+      if (!isInReply(stream, submission)) void requestRefresh({ spread: 'none' })
+    })
+    return true
+  }
+  return isInReply(stream, submission) && !isOvertaken(stream, submission)
+}
+
+function isInReply (stream: StreamElement, { shownAs }: Submission): boolean {
+  if (shownAs === undefined || typeof shownAs === 'string') return shownAs !== undefined
+  const targets = hasTarget(stream) ? stream.targetElements : []
+  return targets.every((target) => shownAs.contains(target))
+}
+
+/** Someone else's earlier change may have come after the reply, and then only this stream can put it right. */
+function isOvertaken (stream: StreamElement, { startedAt }: Submission): boolean {
+  const setsState = stream.action === 'replace' || stream.action === 'update'
+  if (!setsState || streamVersion(stream) !== undefined) return false
+  return (lastChanges.get(stream.target) ?? -Infinity) > startedAt
+}
+
+/** When a broadcast last came for each target. Turbo announces all that come together before it renders any. */
+const lastChanges = new Map<string | null, number>()
+
+on<{ newStream: StreamElement }>('before-stream-render', ({ newStream }, { defaultPrevented }) => {
+  if (itemBeingRendered() && !defaultPrevented) remember(lastChanges, newStream.target, now(), 1000)
+})

@@ -1,0 +1,70 @@
+// Says which properties of a record `applyTo` does not write.
+import { isDeepStrictEqual } from 'node:util'
+import type { GroupSpec } from '../fields/field.js'
+import { isSame } from '../model/comparing.js'
+import { hasProperty, readProperty } from '../model/properties.js'
+import { removesFiles } from '../uploads/field/removals.js'
+import { isPlain, type Plain } from '../values/records.js'
+import { mappedChildren } from './data.js'
+import { controlOf, type FieldNode, hasStoredValue, isPassedOver, modelOf } from './node.js'
+
+/** Whether a schema gave back what it was given. */
+export function isAsRead (node: FieldNode, value: unknown): boolean {
+  const control = controlOf(node)
+  return isDeepStrictEqual(value, control.given === undefined ? modelOf(control) : control.given)
+}
+
+/** Whether a transform of the whole group has worked out a new value for this field, as a slug from a title. */
+function isDerived (node: FieldNode, value: unknown): boolean {
+  const group = node.parent!
+  const { shape } = group.spec as GroupSpec
+  if (group.unchanged || !shape?.transforms || node.spec.kind !== 'input' || value == null) return false
+  return !shape.properties?.get(node.key)?.transforms && !isAsRead(node, value)
+}
+
+/** `isStored` says whether the target lies in a record that has been saved before. */
+export function isLeftAlone (node: FieldNode, target: Plain, data: Plain, isStored: boolean): boolean {
+  const { key, parent } = node
+  const isPresent = hasProperty(target, key)
+  if (node.inactive) {
+    const discriminator = (parent!.spec as GroupSpec).shape?.discriminator
+    return !isPresent || parent!.children.some((field) => field.key === discriminator && field.unchanged)
+  }
+  // A schema may drop or rename a value. Only one that the visitor cleared is cleared.
+  if (!(key in data) && !(isPresent && node.blank)) return true
+  if (!(key in data) && parent!.appEdits?.has(key)) return true
+  if (removesFiles(node)) return false
+  const isUnsent = isPassedOver(node) && (node.unchanged || data[key] === undefined)
+  if (isUnsent && (isPresent || hasStoredValue(node))) return true
+  if (!node.unchanged) return false
+  const held = readProperty(target, key)
+  // The form knows no value for it, and was sent none.
+  const isUnknown = node.kept && node.source === 'default' && (node.initial === undefined || !node.disabled)
+  if (isUnknown && held !== undefined) return true
+  if ((parent!.spec as GroupSpec).version === key && held !== undefined) return true
+  // What the app has put on the record itself since the form read it is newer than what was shown.
+  const isSameRecord = target === parent!.initial && node.source === 'record' && held !== undefined
+  if (!(isSameRecord || isSame(held, node.stored)) || isDerived(node, data[key])) return false
+  // A new record gets every property. A stored one gains none for a field that stayed empty.
+  return node.stored !== undefined || (isStored && node.blank && isEmpty(data[key]))
+}
+
+function isEmpty (value: unknown): boolean {
+  if (Array.isArray(value) || isPlain(value)) return Object.values(value).every(isEmpty)
+  return value == null || value === false || value === ''
+}
+
+/** Whether a value that is no field only fills a gap in the schema's input, and must not replace a stored one. */
+export function isFiller (group: FieldNode, key: string, target: Plain, data: Plain): boolean {
+  const { shape } = group.spec as GroupSpec
+  // A schema that returns an instance keeps in it what `only` leaves out.
+  if (shape?.omitted?.has(key)) return !group.appEdits?.has(key)
+  const stored = readProperty(group.initial, key)
+  const isHeld = stored !== undefined && isSame(readProperty(target, key), stored)
+  if (!isHeld || group.appEdits?.has(key)) return false
+  // A transform has made nothing of an empty password or file, under another name.
+  if (data[key] == null) return mappedChildren(group).some((field) => isPassedOver(field) && !(field.key in data))
+
+  const makeDefault = shape?.undeclaredDefaults?.get(key)
+  return makeDefault !== undefined && (!shape!.transforms || isDeepStrictEqual(data[key], makeDefault()))
+}

@@ -1,0 +1,165 @@
+import { type GroupSpec, type InputSpec, isMapped, isRequired, transformerOf } from '../fields/field.js'
+import { copyOfPlain } from '../model/comparing.js'
+import { readProperty } from '../model/properties.js'
+import { hasDefault, type Shape } from '../schema/shape.js'
+import { spare } from '../schema/spared.js'
+import type { Settings } from '../settings.js'
+import { dataOf, isLeftOut } from '../state/data.js'
+import { contextOf, type FieldNode, hasStoredFile, hasStoredValue, isPassedOver } from '../state/node.js'
+import { decimalOf, toText } from '../values/decimal.js'
+import { isObject } from '../values/records.js'
+import { asType } from '../values/text.js'
+import { mondayOf } from '../values/time/periods.js'
+import { isValidDate } from '../values/time/stored.js'
+import { type Chosen, rulesApply } from './groups.js'
+import { chosenVariant } from './variants.js'
+
+export interface SchemaInput {
+  value: unknown
+  /** The fields whose values the schema is to let through as they are, with those values. */
+  spared: Map<FieldNode, unknown>
+  /** The names of those fields, and of the properties that `only` leaves out. */
+  sparedNames: Set<string>
+  /** What a message would hold if it quoted one of those properties, which the visitor is not to see. */
+  quotations: Set<string>
+}
+
+function toDate (text: string, node: FieldNode, settings: Settings): unknown {
+  const { initial, spec } = node
+  const firstDay = new Date(spec.type === 'week' && text.includes('-W') ? mondayOf(text) : text)
+  if (!isValidDate(initial)) return firstDay
+  if (node.unchanged) return initial
+  // A day that is changed keeps its time of day.
+  const stored = (spec as InputSpec).control?.store?.(text as never, initial, contextOf(node, settings))
+  return isValidDate(stored) ? stored : firstDay
+}
+
+function fromText (text: string, { accepts, literals }: Shape): unknown {
+  const literal = literals.find((literal) => String(literal) === text)
+  if (literal !== undefined) return literal
+  if (accepts.has('number') && decimalOf(text)) return Number(text)
+  return [...accepts].map((type) => asType(text, type)).find((value) => value !== text) ?? text
+}
+
+/** Gives a value the type that its schema asks for. A hidden input, for one, has only text to give. */
+function converted (value: unknown, shape: Shape | undefined, node: FieldNode, settings: Settings): unknown {
+  if (Array.isArray(value)) return value.map((item) => converted(item, shape?.items, node, settings))
+  const type = isValidDate(value) ? 'Date' : typeof value
+  if (!shape || shape.accepts.has(type) || shape.literals.includes(value)) return value
+  const { accepts } = shape
+  if (typeof value === 'string' && accepts.has('Date')) return toDate(value, node, settings)
+  if (isValidDate(value) && accepts.has('string')) return value.toISOString().slice(0, node.spec.type === 'date' ? 10 : undefined)
+  // The app's own function expects what the field gives.
+  if (shape.preprocessed) return value
+  if (typeof value === 'string') return fromText(value, shape)
+  if (typeof value === 'boolean') return accepts.has('number') || shape.literals.includes(Number(value)) ? Number(value) : value
+  const exact = (type === 'number' || type === 'bigint') && decimalOf(value)
+  if (!exact) return value
+  const text = toText(exact)
+  const retyped = fromText(text, shape)
+  return retyped !== text || accepts.has('string') || shape.literals.includes(text) ? retyped : value
+}
+
+/** What stands for a field that was left empty. `undefined` is absent. */
+function nothing ({ spec }: FieldNode, shape: Shape | undefined): null | '' | undefined {
+  if (shape?.nullable) return null
+  if (!shape || shape.optional) return undefined
+  // A field that was declared optional, where the schema insists on a string, can only mean the empty one.
+  return shape.takesEmpty || (shape.accepts.has('string') && !isRequired(spec)) ? '' : undefined
+}
+
+const canBeLeftOut = (shape: Shape): boolean => shape.nullable || (shape.optional && !hasDefault(shape))
+
+/** Whether an object is empty that only validation groups which were not chosen require. */
+function isExcused (node: FieldNode, shape: Shape | undefined, chosen: Chosen): boolean {
+  const mayBeAbsent = shape !== undefined && (shape.nullable || shape.optional)
+  return node.spec.kind === 'group' && node.blank && mayBeAbsent && !rulesApply(node, chosen)
+}
+
+function isSpared (node: FieldNode, shape: Shape | undefined, value: unknown): boolean {
+  if (node.spec.state === 'off') return value !== undefined || shape?.optional === false
+  if (hasStoredFile(node) && node.blank) return value !== undefined || shape?.optional === false
+  if (isPassedOver(node)) return value === '' && hasStoredValue(node)
+  // A discriminator says which branch of a union applies, and is needed as it is.
+  const isDiscriminator = node.parent?.spec.kind === 'group' && node.parent.spec.shape?.discriminator === node.key
+  if (!node.kept || node.source !== 'record' || isDiscriminator) return false
+  return value !== undefined || (node.initial === null && shape?.optional === false)
+}
+
+/** What rules across fields see of a property that has no field. It is never anything that was submitted. */
+function omittedValue (group: FieldNode, name: string, shape: Shape): unknown {
+  const stored = readProperty(group.initial, name)
+  return stored === undefined ? shape.makeDefault?.() ?? shape.default : stored
+}
+
+/** Gives a group's values as its schema expects them. */
+export function schemaInput (
+  owner: FieldNode,
+  ownerShape: Shape | undefined,
+  chosen: Chosen,
+  settings: Settings
+): SchemaInput {
+  const spared = new Map<FieldNode, unknown>()
+  const sparedNames = new Set<string>()
+  const quotations = new Set<string>()
+  const { writesDefaults } = (owner.spec as GroupSpec).schema!
+
+  function put (container: object, key: string | number, node: FieldNode, shape: Shape | undefined): void {
+    let value = valueOf(node, shape)
+    if (isSpared(node, shape, value)) {
+      // What is stored has been through the transform already, and need not be of the type that goes into it.
+      if ((node.kept && shape?.transforms) || node.spec.state === 'off') value = node.stored
+      value ??= null
+      spared.set(node, value)
+      sparedNames.add(String(key))
+      spare(container, String(key))
+    }
+    const control = node.spec.kind === 'repeated' ? node.children[0]! : node
+    control.given ??= value
+    if (value !== undefined || Array.isArray(container)) Reflect.set(container, key, value)
+  }
+
+  function groupValue (node: FieldNode, whole: Shape | undefined): object {
+    const { properties, omitted = [] } = chosenVariant(node, whole) ?? whole ?? {}
+    const group = {}
+    for (const field of node.children) {
+      const shape = properties?.get(field.key)
+      // An unmapped field is withheld unless the schema requires it, and could never pass without.
+      const isWanted = isMapped(field.spec) ? !properties || shape : field.spec.kind !== 'button' && shape?.optional === false
+      if (isWanted) put(group, field.key, field, shape)
+    }
+    for (const [name, shape] of omitted) {
+      const value = omittedValue(node, name, shape)
+      Reflect.set(group, name, writesDefaults && isObject(value) ? undefined : value)
+      sparedNames.add(name)
+      spare(group, name)
+      quotations.add(`${JSON.stringify(name)}:`)
+      if (typeof value === 'string' && value !== '') quotations.add(JSON.stringify(value).slice(0, 13))
+    }
+    return group
+  }
+
+  function rowsValue (node: FieldNode, shape: Shape | undefined): unknown[] {
+    const rows: unknown[] = []
+    for (const [index, row] of node.children.entries()) put(rows, index, row, shape?.items)
+    return rows
+  }
+
+  function valueOf (node: FieldNode, shape: Shape | undefined): unknown {
+    const { spec } = node
+    // It was left out, which is not the same as unticked or emptied.
+    if (node.kept && node.initial === undefined && shape?.fillsIn) return undefined
+    if (isExcused(node, shape, chosen)) return nothing(node, shape)
+    if (spec.kind === 'group' && !isLeftOut(node) && !spec.schema) return groupValue(node, shape)
+    const value = spec.kind === 'collection' ? rowsValue(node, shape) : dataOf(node)
+    const isEmptyList = Array.isArray(value) && value.length === 0
+    // "At least one, or no list at all."
+    const isNoList = isEmptyList && Boolean(shape?.minItems) && canBeLeftOut(shape!)
+    const staysNull = node.unchanged && node.initial === null && shape?.nullable && (value === false || isEmptyList)
+    if (value === null || isNoList || staysNull) return nothing(node, shape)
+    if (transformerOf(spec)) return writesDefaults ? copyOfPlain(value) : value
+    return spec.kind === 'input' || spec.kind === 'repeated' ? converted(value, shape, node, settings) : value
+  }
+
+  return { value: groupValue(owner, ownerShape), spared, sparedNames, quotations }
+}

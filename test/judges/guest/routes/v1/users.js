@@ -1,0 +1,3 @@
+export default async function (app) {
+  app.all('/users', { config: { name: 'users' } }, async () => ({ version: 1 }))
+}

@@ -1,0 +1,83 @@
+import { randomUUID } from 'node:crypto'
+import { defineForm, field } from 'fastify-turbo'
+import t from 'tap'
+import { z } from 'zod'
+import { z as z3 } from 'zod3'
+
+const submitted = (config, initial, values) => defineForm(config).create({ initial }).submit(values)
+const account = { fields: { name: field.text(), password: field.password({ required: false }) } }
+
+t.test('an app that takes an empty password out of form.data keeps the hash', async (t) => {
+  for (const takeOut of [(data) => delete data.password, (data) => { data.password = undefined }]) {
+    const user = { id: 1, name: 'Ann', password: 'hash' }
+    const form = await submitted(account, user, { name: 'Bo', password: '' })
+    takeOut(form.data)
+    t.strictSame(form.applyTo(user), { id: 1, name: 'Bo', password: 'hash' })
+  }
+})
+
+t.test('a cleared field that the app deletes from form.data is not written', async (t) => {
+  const task = { id: 1, note: 'Keep' }
+  const form = await submitted({ fields: { note: field.text({ required: false }) } }, task, { note: '' })
+  delete form.data.note
+  t.equal(form.applyTo(task).note, 'Keep')
+})
+
+t.test('the values for an UPDATE hold no null for a stored password that was left empty', async (t) => {
+  const form = await submitted(account, { id: 1, name: 'Ann', password: 'hash' }, { name: 'Bo', password: '' })
+  t.strictSame(form.applyTo({}), { name: 'Bo' })
+})
+
+t.test('a hash that a transform stores under another name survives an empty password', async (t) => {
+  const schema = z.object({ name: z.string(), password: z.string().optional() })
+    .transform(({ password, ...rest }) => ({ ...rest, hash: password && `#${password}` }))
+  const user = { id: 1, name: 'Ann', hash: '#old' }
+  t.equal((await submitted({ schema }, user, { name: 'Bo', password: '' })).applyTo(user).hash, '#old')
+  t.equal((await submitted({ schema }, user, { name: 'Bo', password: 'new' })).applyTo(user).hash, '#new')
+})
+
+t.test('the default of a property that has no field does not replace a stored value', async (t) => {
+  const schema = z3.object({ id: z3.string().default(randomUUID), name: z3.string(), role: z3.string().default('user') })
+  const user = { id: 'a', name: 'Ann', role: 'admin' }
+  const form = await submitted({ schema, fields: { name: field.text() } }, user, { name: 'Bo' })
+  t.strictSame(form.applyTo(user), { id: 'a', name: 'Bo', role: 'admin' })
+  t.equal(form.applyTo({}).role, 'user', 'a new record gets it')
+  form.data.role = 'guest'
+  t.equal(form.applyTo(user).role, 'guest', 'and the app can set it')
+})
+
+t.test('what the app puts on the record before applyTo is not undone by an untouched field', async (t) => {
+  const order = { id: 1, note: 'a', status: 'open' }
+  const form = await submitted({ fields: { note: field.text(), status: field.text({ disabled: true }) } }, order, { note: 'b' })
+  order.status = 'edited'
+  t.strictSame(form.applyTo(order), { id: 1, note: 'b', status: 'edited' })
+})
+
+t.test('an old version is not written onto a newer copy of the record', async (t) => {
+  const config = { version: 'version', schema: z.object({ note: z.string(), version: z.number() }) }
+  const form = await submitted(config, { id: 1, note: 'a', version: 1 }, { note: 'b' })
+  t.equal(form.applyTo({ id: 1, note: 'a', version: 2 }).version, 2)
+})
+
+t.test('an optional group keeps its stored file, unless a field that it requires is emptied', async (t) => {
+  async function withoutCaption (required) {
+    const photo = field.group({ caption: field.text({ required }), file: field.file() }, { required: false })
+    const post = { id: 1, photo: { caption: 'Sea', file: 'sea.png' } }
+    return (await submitted({ fields: { photo } }, post, { photo: { caption: '' } })).applyTo(post).photo
+  }
+  t.strictSame(await withoutCaption(false), { caption: null, file: 'sea.png' })
+  t.equal(await withoutCaption(true), null)
+})
+
+t.test('a PATCH that is read without its record leaves alone what it does not mention', async (t) => {
+  const schema = z.object({
+    title: z.string(),
+    note: z.string().optional(),
+    done: z.boolean().optional(),
+    tags: z.array(z.string()).optional(),
+    rank: z.number().default(1)
+  })
+  const task = { id: 1, title: 'a', note: 'b', done: true, tags: ['c'], rank: 5 }
+  const form = await defineForm({ schema }).create().submit({ title: 'z' }, { partial: true })
+  t.strictSame(form.applyTo({ ...task }), { ...task, title: 'z' })
+})
