@@ -29,7 +29,16 @@ export const sharedLogSetUps = Object.fromEntries(['redis', 'postgres'].flatMap(
 
 export const allSetUps = { ...setUps, ...sharedLogSetUps }
 
-const users = [{ user: 'ann', habit: habits.busy }, { user: 'bob', habit: habits.busy }, { user: 'cat', habit: habits.writer }]
+const users = ['ann', 'bob', 'cat']
+
+/**
+ * A note's change refreshes its pages. That puts the user's work to the test, but also mends a page that has lost an
+ * update, so one kind of storm leaves the notes alone.
+ */
+export const weathers = {
+  refreshes: { sparesNotes: false, habits: [habits.busy, habits.busy, habits.writer] },
+  'streams alone': { sparesNotes: true, habits: [habits.busy, habits.hasty, habits.hasty] }
+}
 
 /** In milliseconds: how long the storm lasts at least, how long pages may take to be right, and must then stay so. */
 const durations = { storm: 4000, patience: 30000, quiet: 1200 }
@@ -37,27 +46,31 @@ const durations = { storm: 4000, patience: 30000, quiet: 1200 }
 /** On a slow machine a storm goes on until it has had this much. */
 const isEnough = ({ actions, writes, strikes }) => actions >= 30 && writes >= 30 && strikes >= 5
 
-/** Gives what is wrong after one storm, and counts of what happened in it. */
-export async function judge (browser, seed, setUp) {
+/** Gives what is wrong after one storm, the trace of how that came about, and counts of what happened. */
+export async function judge (browser, seed, setUp, weather) {
   // Neighbouring seeds would otherwise start with nearly the same choices.
   const randomFor = (role) => seeded(Math.imul(seed * 16 + role, 2654435761))
   const site = await deploy(randomFor(0), setUp)
   const visitors = []
   const outsider = await stranger(site)
   try {
-    for (const [index, user] of users.entries()) visitors.push(await Visitor.arrive(browser, site, randomFor(index + 2), user))
-    const counts = await storm(site, visitors, randomFor(1), setUp.disturb)
+    const { sparesNotes } = weather
+    for (const [index, user] of users.entries()) {
+      visitors.push(await Visitor.arrive(browser, site, randomFor(index + 2), { user, habit: weather.habits[index], sparesNotes }))
+    }
+    const counts = await storm(site, visitors, randomFor(1), { disturb: setUp.disturb, sparesNotes })
     const faults = await faultsAfterQuiet(visitors)
+    const traces = faults.length > 0 ? await Promise.all(visitors.map((visitor) => visitor.explainFaults())) : []
     const leaks = (await outsider.overheard()).map((data) => `a stranger received ${data}`)
     const drafts = visitors.reduce((sum, visitor) => sum + visitor.draftCount, 0)
-    return { faults: [...faults, ...leaks], counts: { pages: visitors.length, ...counts, drafts } }
+    return { faults: [...faults, ...leaks], trace: traces.flat(), counts: { pages: visitors.length, ...counts, drafts } }
   } finally {
     await Promise.all([outsider.leave(), ...visitors.map((visitor) => visitor.leave())])
     await site.close()
   }
 }
 
-async function storm (site, visitors, random, disturb) {
+async function storm (site, visitors, random, { disturb, sparesNotes }) {
   const counts = { actions: 0, writes: 0, strikes: 0 }
   const writes = []
   let isOver = false
@@ -71,7 +84,7 @@ async function storm (site, visitors, random, disturb) {
 
   // The newest records are the ones whose creation may still be on its way.
   function write () {
-    const kind = random.pick(['task', 'task', 'task', 'card', 'card', 'note'])
+    const kind = random.pick(['task', 'task', 'task', 'card', 'card', sparesNotes ? 'card' : 'note'])
     const ids = site.store.ids(kind)
     const command = ids.length < 4 ? 'create' : random.pick(['create', 'create', 'change', 'change', 'change', 'remove', 'remove'])
     const key = command === 'create' ? random.int(1, 2) : random.pick(random.chance() ? ids.slice(-2) : ids)
@@ -81,7 +94,7 @@ async function storm (site, visitors, random, disturb) {
 
   // Every user is still allowed, so their pages must lose nothing by it.
   function disconnect () {
-    writes.push(fetch(`${site.direct()}/disconnect/${random.pick(users).user}`, { method: 'POST' }).catch(() => {}))
+    writes.push(fetch(`${site.direct()}/disconnect/${random.pick(users)}`, { method: 'POST' }).catch(() => {}))
   }
 
   for (const proxy of site.proxies) proxy.storm()
@@ -114,7 +127,7 @@ async function faultsAfterQuiet (visitors) {
     for (const [index, visitor] of visitors.entries()) {
       await visitor.leaveErrorPage()
       const lately = visitor.actions.slice(-8).join(', ')
-      faults.push(...(await visitor.faults()).map((fault) => `${users[index].user} (after ${lately}): ${fault}`))
+      faults.push(...(await visitor.faults()).map((fault) => `${users[index]} (after ${lately}): ${fault}`))
     }
     rightSince = faults.length === 0 ? rightSince ?? Date.now() : undefined
     if (rightSince ? Date.now() - rightSince >= durations.quiet : Date.now() > giveUpAt) return faults

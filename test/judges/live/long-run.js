@@ -1,5 +1,5 @@
 import { launchChromium } from '../../support/chromium.js'
-import { allSetUps, judge } from './judge.js'
+import { allSetUps, judge, weathers } from './judge.js'
 
 const { JUDGE_HUB_COMMAND, JUDGE_PROTOCOL } = process.env
 
@@ -11,9 +11,11 @@ export async function longRun (name, { firstSeed, seeds }) {
   const failures = []
   try {
     for (let seed = firstSeed; seed < firstSeed + seeds; seed++) {
-      const { faults, counts } = await judge(browser, seed, setUp)
+      const weather = seed % 2 === 0 ? weathers['streams alone'] : weathers.refreshes
+      const { faults, trace, counts } = await judge(browser, seed, setUp, weather)
       for (const [what, count] of Object.entries(counts)) sums[what] = (sums[what] ?? 0) + count
       for (const fault of faults) console.log(`  seed ${seed}: ${fault}`)
+      for (const line of trace) console.log(`    ${line}`)
       if (faults.length > 0) failures.push(seed)
     }
   } finally {

@@ -37,7 +37,8 @@ export async function faultyProxy (random, portFor) {
   async function relay (answer, exchange) {
     const { response } = exchange
     if (response.destroyed) return
-    response.writeHead(answer.statusCode, answer.headers)
+    response.writeHead(answer.statusCode, answer.headers).flushHeaders()
+    await latency()
     for await (const chunk of answer) {
       await sleep(Math.max(0, exchange.stalledUntil - Date.now()))
       if (!exchange.isSwallowed) response.write(chunk)

@@ -1,12 +1,22 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { beside, clickOne, readWork, reportErrorReplies, typeInOne, watchForArrival } from './in-page.js'
+import { explain, keepTrace } from './trace.js'
 
 export const habits = {
   busy: ['type', 'type', 'type', 'submit', 'submit', 'submit', 'loadFrame', 'loadFrame', 'beRefused', 'openDialog', 'openDetails', 'navigate'],
   // Someone who never leaves the page has work that must outlast all of the storm.
   writer: ['type', 'type', 'type', 'type', 'openDialog', 'openDetails'],
+  // Someone who does not wait for one frame's reply before asking for the next.
+  hasty: ['loadFrame', 'loadFrame', 'submitInFrame', 'submitInFrame', 'submit', 'type'],
   inDialog: ['typeInDialog', 'typeInDialog', 'closeDialog']
 }
+
+/**
+ * Turbo lets the failure of a request that the proxy has cut go unhandled. It also throws when two replies have waited
+ * for the same render of a frame, though it shows both.
+ */
+const isTurbos = ({ message, stack }) => /Failed to fetch|network error|aborted|did not contain the expected/i.test(message) ||
+  /reading 'renderMethod'\)\s+at .*\/turbo\.js:/.test(stack)
 
 /** A user in a browser, who acts at random and remembers the work that the page must keep. */
 export class Visitor {
@@ -17,6 +27,7 @@ export class Visitor {
   #site
   #user
   #habit
+  #sparesNotes
   #drafts = new Map()
   /** Places whose content a reply that the user asked for may replace at any time. */
   #unsure = new Set()
@@ -26,20 +37,20 @@ export class Visitor {
   #hasAskedForErrorPage = false
   #visits = 0
 
-  static async arrive (browser, site, random, { user, habit }) {
+  static async arrive (browser, site, random, { user, habit, sparesNotes }) {
     const visitor = new Visitor()
     const context = await browser.newContext()
     await context.addCookies([{ name: 'user', value: user, url: site.origin }])
     await context.exposeFunction('askedForErrorPage', () => { visitor.#hasAskedForErrorPage = true })
     await context.addInitScript(reportErrorReplies)
+    await context.addInitScript(keepTrace)
     visitor.#page = await context.newPage()
-    // Turbo lets the failure of a request that the proxy has cut go unhandled.
-    const isTurbos = ({ message }) => /Failed to fetch|network error|aborted|did not contain the expected/i.test(message)
     visitor.#page.on('pageerror', (error) => isTurbos(error) || visitor.errors.push(error.stack))
     visitor.#site = site
     visitor.#random = random
     visitor.#user = user
     visitor.#habit = habit
+    visitor.#sparesNotes = sparesNotes
     await visitor.#load()
     return visitor
   }
@@ -70,10 +81,14 @@ export class Visitor {
     return this.type('dialog [data-draft]')
   }
 
-  async submit () {
-    const clicked = await this.#click('[data-sends]:not([data-sends=page])')
+  async submit (selector = '[data-sends]:not([data-sends=page])') {
+    const clicked = await this.#click(this.#sparesNotes ? `${selector}:not([action^="/note/"] *)` : selector)
     // The reply to a row's own button replaces the row, which is what the user asked for.
     if (clicked?.record) this.#unsure.add(clicked.record)
+  }
+
+  submitInFrame () {
+    return this.submit('#side [data-sends]')
   }
 
   async beRefused () {
@@ -139,6 +154,13 @@ export class Visitor {
       faults.push(`it shows ${shown.slice(differsAt, differsAt + 2)} where a fresh render has ${fresh.slice(differsAt, differsAt + 2)}`)
     }
     return faults
+  }
+
+  /** Gives the lines of the page's trace that bear on its faults, or none if it has no faults. */
+  async explainFaults () {
+    const faults = await this.faults()
+    if (faults.length === 0) return []
+    return [`The trace of ${this.#user}:`, ...explain(faults, [...await this.#page.evaluate('trace'), ...this.#site.store.trace])]
   }
 
   /** Turbo shows the proxy's error page in answer to a form or a frame's link, and the user loads the page anew. */

@@ -8,6 +8,7 @@ export function delayedStore (random) {
   const tables = { task: new Map(), card: new Map(), note: new Map() }
   let lastId = 0
   let isCalm = false
+  const trace = []
 
   const commands = {
     list: (kind, group) => [...tables[kind].values()]
@@ -43,9 +44,11 @@ export function delayedStore (random) {
     async run (command, ...args) {
       await delay()
       const answer = commands[command](...args)
+      if (command !== 'list' && answer) trace.push({ at: Date.now(), text: `store ${command} ${args[0]}_${answer.id}@${answer.version}` })
       await delay()
       return answer
     },
+    trace,
     ids: (kind) => [...tables[kind].keys()],
     calm () { isCalm = true }
   }
