@@ -38,8 +38,27 @@ export async function bundlePageScript () {
     plugins: [importFromCore]
   })
 
-  const contents = [served, ...[...shared].sort()].map((module) => `export * from './${module}'`).join('\n')
+  // The core exports only what some part imports, since each name costs every page its bytes.
+  const imported = new Set(Object.keys(parts).flatMap((name) => namesFromCore(built(name))))
+  const lines = await Promise.all([...shared].sort().map(async (module) => {
+    const names = (await exportsOf(module)).filter((name) => imported.has(name))
+    return `export { ${names.join(', ')} } from './${module}'`
+  }))
+  const contents = [`import './${served}'`, ...lines].join('\n')
   await build({ ...options, stdin: { contents, resolveDir: '.' }, outfile: 'dist/plugin/browser/page.min.js' })
+}
+
+const built = (name) => readFileSync(`dist/plugin/browser/${name}.min.js`, 'utf8')
+
+/** Reads them from a minified bundle, in which an import is `import{name as a,other as b}from"./page.js"`. */
+function namesFromCore (bundle) {
+  const lists = [...bundle.matchAll(/import\{([^}]*)\}from"\.\/page\.js"/g)].map(([, list]) => list)
+  return lists.flatMap((list) => list.split(',')).map((entry) => entry.split(' as ')[0])
+}
+
+async function exportsOf (module) {
+  const { metafile } = await build({ entryPoints: [module], format: 'esm', metafile: true, write: false })
+  return Object.values(metafile.outputs)[0].exports
 }
 
 /** Writes the scripts that the plugin serves into a module, so that the server needs no file at run time. */
@@ -51,7 +70,6 @@ export async function embedScripts () {
     banner: { js: '/*! @hotwired/turbo is released under the MIT licence. */' },
     write: false
   })
-  const built = (name) => readFileSync(`dist/plugin/browser/${name}.min.js`, 'utf8')
   const sources = {
     turbo: turbo.text,
     page: built('page'),
