@@ -1,12 +1,11 @@
 // Markup may have been read before an update and arrive after it. The updates that came while it was on its way are
 // applied to it again.
-import { findById, idOf } from '../dom.js'
+import { idOf } from '../dom.js'
 import { livePart } from '../live-part.js'
 import { longAgo } from '../requests/navigations.js'
 import type { StreamElement } from '../turbo.js'
 import { applyEarlyUpdates, applyStream, hasContent, hasTarget, listsOf, replacedBy } from './apply.js'
 import { entriesSince, type JournalEntry, reachesBackTo } from './journal.js'
-import { placeInOrder } from './order.js'
 import { insertions, newElementsOf } from './versions.js'
 
 /** `region` has just been rendered from a request that began at `startedAt`. */
@@ -21,26 +20,6 @@ export function catchUp (
   if (isUnsure || !reachesBackTo(startedAt)) livePart()?.doubt()
   if (startedAt !== longAgo) for (const entry of entries) replay(entry, region)
   applyEarlyUpdates(region)
-}
-
-/**
- * Copies into markup that is about to be morphed the rows that have been added since it was asked for. Adding them
- * again afterwards would be too late for what the user has typed in them.
- */
-export function keepAddedRows (incoming: Element, startedAt: number): void {
-  for (const { stream } of entriesSince(startedAt)) {
-    const { action, target } = stream
-    const place = target && insertions.includes(action) ? findById(incoming, target) : undefined
-    if (place === undefined || (place === incoming && (action === 'before' || action === 'after'))) continue
-
-    for (const id of newElementsOf(stream).map(idOf)) {
-      const row = id ? document.getElementById(id) : null
-      if (row === null || findById(incoming, id)) continue
-      const copy = row.cloneNode(true) as Element
-      place[action as 'append' | 'prepend' | 'before' | 'after'](copy)
-      placeInOrder(copy)
-    }
-  }
 }
 
 function replay ({ stream, copies }: JournalEntry, region: Element): void {

@@ -1,10 +1,10 @@
 // Stands between Turbo and each stream that it is about to render.
 import { idOf } from '../dom.js'
 import { livePart } from '../live-part.js'
-import { isFrameLoading } from '../requests/navigations.js'
+import { isReplyComing } from '../requests/frame-loads.js'
 import { hasLeft } from '../requests/pages.js'
 import { streamedReplyBeingRendered } from '../requests/streamed-replies.js'
-import { submissionsUnderWay, submissionWithStreams, unlikeItsSrc } from '../requests/submissions.js'
+import { submissionWithStreams, unlikeItsSrc } from '../requests/submissions.js'
 import { dispatch, on, recentRequestIds, type StreamElement } from '../turbo.js'
 import { applyStream, hasTarget, senderOf } from './apply.js'
 import { catchUp, copiesOf } from './catch-up.js'
@@ -50,7 +50,7 @@ function applyAndRecord (stream: StreamElement, render: Render, isFromHub: boole
   if (startedAt !== undefined && (stream.action === 'replace' || stream.action === 'update')) {
     for (const target of stream.targetElements) catchUp(target, startedAt, (entry) => entry.isFromHub)
   }
-  const isLoading = isFrameLoading() || submissionsUnderWay().length > 0 || livePart()?.isRefreshOwed()
+  const isLoading = isReplyComing() || livePart()?.isRefreshOwed()
   const copies = isLoading ? copiesOf(stream) : undefined
   record({ stream, isFromHub, copies: copies === 0 ? undefined : copies })
   return result

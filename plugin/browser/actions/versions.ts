@@ -6,7 +6,7 @@ import { now } from '../timing.js'
 import type { StreamElement } from '../turbo.js'
 import { compareNumbers, placeInOrder } from './order.js'
 
-const versionAttribute = 'data-live-version'
+export const versionAttribute = 'data-live-version'
 const versioned = `[id][${versionAttribute}]`
 
 /** The version of a removal whose record had none. */

@@ -61,8 +61,8 @@ export class Connection {
     const { fresh, newcomers, hasChanged, repeatsLists } = this.#takeIn(sources)
     const isNewPage = render !== undefined && fresh.length > 0
     const startsAnew = isNewPage && (hasChanged || !this.#feedCovers(render, fresh))
-    // Only a refresh that needs a new feed can be part of a loop.
-    if (render && !(render.isRefresh && startsAnew)) this.#interests.losses.recovered()
+    if (render?.isRefresh && startsAnew) this.#interests.losses.startedAnew()
+    else if (render) this.#interests.losses.recovered()
 
     if (sources.length === 0) {
       this.#dropFeed(true)

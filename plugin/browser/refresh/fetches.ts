@@ -5,7 +5,8 @@ import { entriesSince, type JournalEntry } from '../actions/journal.js'
 import { insertions, newElementsOf } from '../actions/versions.js'
 import { idOf } from '../dom.js'
 import { fetchStreams } from '../requests/fetch-streams.js'
-import { isFrameLoading, isVisiting } from '../requests/navigations.js'
+import { isReplyComing } from '../requests/frame-loads.js'
+import { isVisiting } from '../requests/navigations.js'
 import { backoff, now, sleep } from '../timing.js'
 import { on, type StreamElement } from '../turbo.js'
 import { deliver, type InboxItem, itemBeingRendered } from '../updates/inbox.js'
@@ -46,7 +47,7 @@ export function requestFetch (stream: StreamElement, isOwn: boolean): void {
 
 const isMissing = (id: string | null): boolean => id !== null && !document.getElementById(id)
 
-const isMarkupComing = (): boolean => isFrameLoading() || isRefreshOwed()
+const isMarkupComing = (): boolean => isReplyComing() || isRefreshOwed()
 
 function refreshInstead (): void {
   waiting.clear()

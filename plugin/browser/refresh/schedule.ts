@@ -131,11 +131,11 @@ function asFailure (error: unknown): Result {
 const refreshers = new Map<Element | undefined, Refresher>()
 const outOfDate = new Set<Element | undefined>()
 const renderStarts = new WeakMap<Node, number>()
-let pageAskedAt = -Infinity
+const lastAsked = new WeakMap<Node, number>()
 
 /** Resolves when there is no more to do for the page, or for that frame. */
 export function requestRefresh (wish: Wish, frame?: Element): Promise<void> {
-  if (frame === undefined) pageAskedAt = now()
+  lastAsked.set(frame ?? document, now())
   const refresher = refreshers.get(frame)
   if (refresher) refresher.add(wish)
   else refreshers.set(frame, new Refresher(frame, wish))
@@ -149,8 +149,9 @@ export function noteRender (frame: Element | undefined, startedAt: number): void
   markOutOfDate(frame, false)
 }
 
-/** The page's refresh may have passed over a frame that was still loading. */
-export const wasRefreshAskedSince = (time: number): boolean => pageAskedAt > time
+/** A frame that was still loading may have been passed over by the page's refresh, or overtaken by its own. */
+export const wasRefreshAskedSince = (frame: Element, time: number): boolean =>
+  [document, frame].some((refreshed) => (lastAsked.get(refreshed) ?? -Infinity) > time)
 
 /** What was owed to the page that has been left is nothing to a new one, which starts from a cursor of its own. */
 export function forgetRefreshes (): void {
@@ -162,7 +163,8 @@ export const isRefreshOwed = (): boolean => refreshers.size > 0 || isOutOfDate()
 /** Whether the page is known to be behind, with no remedy in sight. */
 export const isOutOfDate = (): boolean => [...outOfDate].some((frame) => frame?.isConnected !== false)
 
-function markOutOfDate (frame: Element | undefined, isSo: boolean): void {
+/** The mark goes at the next render of that frame, or of the page. */
+export function markOutOfDate (frame: Element | undefined, isSo: boolean): void {
   if (isSo === outOfDate.has(frame)) return
   if (isSo) outOfDate.add(frame)
   else outOfDate.delete(frame)

@@ -1,4 +1,4 @@
-// When the page's visits and frame loads began. What comes back from one is at least as new as that moment.
+// When the page's requests began. What comes back from one is at least as new as that moment.
 import { remember } from '../bounded.js'
 import { now } from '../timing.js'
 import { type FetchResponse, isStreamReply, on, recentRequestIds, turbo } from '../turbo.js'
@@ -12,7 +12,6 @@ const patience = { visit: 60000, leaving: 1000 }
 let pageStart = longAgo
 let prefetchStart = longAgo
 let visitHoldsUntil = 0
-const frameStarts = new Map<string, number>()
 const startsByTarget = new WeakMap<Element, number>()
 const navigationIds = new Map<string, true>()
 
@@ -24,10 +23,8 @@ interface RequestDetail {
 
 on<RequestDetail>('before-fetch-request', ({ fetchOptions: { headers }, fetchRequest }, { target }) => {
   const startedAt = fetchRequest ? prefetchStart : now()
-  const frameId = headers['Turbo-Frame']
   if (headers['X-Sec-Purpose'] === 'prefetch') prefetchStart = startedAt
-  else if (frameId) remember(frameStarts, frameId, startedAt, 1000)
-  else pageStart = startedAt
+  else if (!headers['Turbo-Frame']) pageStart = startedAt
   startsByTarget.set(target, startedAt)
   noteNextRequestIds()
 })
@@ -50,17 +47,8 @@ export const isPreview = (): boolean => document.documentElement.hasAttribute('d
 /** When the request for the page that Turbo is rendering began. */
 export const pageStartedAt = (): number => isPreview() ? longAgo : pageStart
 
-/** When a form's latest request began. If its reply is a page, that page has the very same start. */
-export const requestStartOf = (form: Element): number => startsByTarget.get(form) ?? now()
-
-/** When the request for what a frame is rendering began. An error can be shown in a frame that did not ask. */
-export function takeFrameStart (frame: Element): number {
-  const startedAt = frameStarts.get(frame.id) ?? now()
-  frameStarts.delete(frame.id)
-  return startedAt
-}
-
-export const isFrameLoading = (): boolean => [...frameStarts.values()].some((start) => now() - start < patience.visit)
+/** When the latest request of a form or a frame began. If its reply is a page, that page has the very same start. */
+export const requestStartOf = (sender: Element): number => startsByTarget.get(sender) ?? now()
 
 /** Notes the id of a request that is about to be sent, whose answer the page will show. */
 export function noteNextRequestIds (): void {

@@ -40,7 +40,7 @@ export interface Submission {
 const memory = 100
 
 /** How long Turbo may take to render a reply that has arrived, in milliseconds. It does not say when it gives up. */
-const renderPatience = 1000
+export const renderPatience = 1000
 
 const submissions = new Map<FormSubmission, Submission>()
 const startListeners: Array<(submission: Submission) => void> = []
@@ -55,16 +55,6 @@ export const submissionWithStreams = (): Submission | undefined =>
 
 export function onSubmission (listener: (submission: Submission) => void): void {
   startListeners.push(listener)
-}
-
-/** A new page holds a change if it is the reply itself, or was asked for after the reply came. */
-export function notePageShown (startedAt: number): void {
-  for (const submission of submissions.values()) {
-    const { repliedAt = Infinity } = submission
-    const isItsReply = startedAt === submission.startedAt
-    submission.shownAs = isItsReply || startedAt > repliedAt ? 'page' : undefined
-    if (isItsReply) submission.end()
-  }
 }
 
 on<{ formSubmission: FormSubmission }>('submit-start', ({ formSubmission }) => {

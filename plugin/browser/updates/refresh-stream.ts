@@ -1,7 +1,7 @@
 // The streams that have a page ask the app for markup of its own.
 import { requestFetch } from '../refresh/fetches.js'
 import { isRefreshOwed, requestRefresh } from '../refresh/schedule.js'
-import { isFrameLoading } from '../requests/navigations.js'
+import { isReplyComing } from '../requests/frame-loads.js'
 import { unlikeItsSrc } from '../requests/submissions.js'
 import type { StreamElement } from '../turbo.js'
 import { submissionBehind } from './own-changes.js'
@@ -9,7 +9,7 @@ import { submissionBehind } from './own-changes.js'
 /** Runs a refresh stream. plugin/broadcasts/owed-refreshes.ts writes the attributes that begin with `live-`. */
 export function runRefreshStream (stream: StreamElement, isFromHub: boolean): void {
   const onlyWith = stream.getAttribute('live-if-present')
-  const mayYetHoldIt = isFrameLoading() || isRefreshOwed()
+  const mayYetHoldIt = isReplyComing() || isRefreshOwed()
   if (onlyWith !== null && !document.getElementById(onlyWith) && !mayYetHoldIt) return
 
   const isOwn = !isFromHub || submissionBehind(stream) !== undefined

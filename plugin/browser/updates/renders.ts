@@ -1,7 +1,7 @@
 // What happens, in order, when the page or a frame gets new markup: from a visit, a form's reply or a refresh.
 import { applyEarlyUpdates } from '../actions/apply.js'
-import { catchUp, keepAddedRows } from '../actions/catch-up.js'
-import { forgetPageVersions, forgetRemovalsBefore, keepNewer } from '../actions/versions.js'
+import { catchUp } from '../actions/catch-up.js'
+import { forgetPageVersions, forgetRemovalsBefore, keepNewer, versionAttribute } from '../actions/versions.js'
 import { assign } from '../dom.js'
 import { followPage, renewPermanentSources, sharesSources, showStanding } from '../live/page-sources.js'
 import { forgetFetches } from '../refresh/fetches.js'
@@ -16,11 +16,13 @@ import {
   wasRefreshAskedSince,
   type Wish
 } from '../refresh/schedule.js'
-import { isPreview, pageStartedAt, takeFrameStart } from '../requests/navigations.js'
-import { notePageShown } from '../requests/submissions.js'
+import { frameStartedAt } from '../requests/frame-loads.js'
+import { isPreview, pageStartedAt } from '../requests/navigations.js'
 import { dispatch, on } from '../turbo.js'
 import { merge } from '../work/merge.js'
 import { findWidgets, noteServersWork } from '../work/widgets.js'
+import { keepAddedRows } from './added-rows.js'
+import { mayLackOwnChange, notePageShown } from './own-changes.js'
 
 interface Rendering {
   render (current: Element, incoming: Element): unknown
@@ -83,12 +85,13 @@ const workOptions = ({ followsOwnChange }: Wish) => ({ keepsPreviews: !followsOw
 
 on<Rendering>('before-frame-render', (detail, { target: frame }) => {
   const { render } = detail
+  const startedAt = frameStartedAt(frame)
   detail.render = (current, incoming) => {
-    const startedAt = takeFrameStart(frame)
     keepNewer(incoming, startedAt)
     return after(render(current, incoming), () => {
       frameShown(frame, incoming, startedAt)
-      if (wasRefreshAskedSince(startedAt)) void requestRefresh({ spread: 'broadcast' }, frame)
+      const isBehind = wasRefreshAskedSince(frame, startedAt) || mayLackOwnChange(frame, startedAt)
+      if (isBehind) void requestRefresh({ spread: 'broadcast' }, frame)
     })
   }
 })
@@ -103,8 +106,8 @@ function morphFrame (frame: Element, incoming: Element, startedAt: number, wish:
 
 function frameShown (frame: Element, incoming: Element, startedAt: number): void {
   // Turbo copies no attributes, and a frame that is a record's element now shows the version that came.
-  const version = incoming.getAttribute('data-live-version')
-  if (version !== null) assign(frame, 'data-live-version', version)
+  const version = incoming.getAttribute(versionAttribute)
+  if (version !== null) assign(frame, versionAttribute, version)
   noteFrameRendered(frame)
   noteRender(frame, startedAt)
   catchUp(frame, startedAt)

@@ -254,3 +254,21 @@ browserTest('a source that a script takes out of the page and puts back catches 
   await page.evaluate('document.body.append(source)')
   t.ok(await shows(page, 'li', ['meanwhile']))
 })
+
+browserTest('a page whose cursor the hub never knows stops refreshing, and shows that it is not live', async (t) => {
+  // Each render has other topics, and so needs a new connection.
+  const site = await liveSite(t, {
+    body: '<%~ turboStreamFrom(String(Math.random())) %><i></i>',
+    routes: (app, site) => app.addHook('onSend', async ({ url }, _reply, page) =>
+      url === '/' ? page.replace(/cursor="[^"]*"/g, 'cursor="lost"').replace('<i>', `<i>${site.renders}`) : page)
+  })
+  const page = await site.open({ connected: false })
+  await shows(page, 'i', ['4'])
+  // What is sent before the page has connected is lost, as the hub does not know its cursor.
+  await until(async () => {
+    await site.send(stream.update('mark', 'heard'))
+    return await page.textContent('#mark') === 'heard'
+  })
+  t.equal(await page.locator('turbo-live-source[connected]').count(), 0, 'though updates come')
+  t.equal(site.renders, 4)
+})

@@ -1,6 +1,6 @@
 import { html, stream } from 'fastify-turbo'
 import { browserTest } from '../../support/browser.js'
-import { isFeed, liveSite, proxyTo, shows, texts } from './site.js'
+import { isFeed, list, liveSite, proxyTo, shows, texts } from './site.js'
 
 const form = (action, inside = '') => `<form method="post" action="${action}">${inside}<button id="send-${action.slice(1)}">Send</button></form>`
 const item = (text) => stream.append('list', html`<li>${text}</li>`)
@@ -123,3 +123,24 @@ browserTest("a broadcast that closes the sender's form is not kept from doing so
   await page.keyboard.press('Enter')
   t.ok(await shows(page, '#editor', ['Saved']))
 })
+
+for (const [change, expected] of [['updated', ['1 v3']], ['created', ['1 v1', '2 v1', '3 v1']]]) {
+  browserTest(`when a form reaches the app twice, the sender also shows what was ${change} for the reply that it never got`, async (t) => {
+    let count = 1
+    const routes = (app, site) => app.post('/save', (_request, reply) => {
+      const [id, version] = change === 'updated' ? [1, ++count] : [++count, 1]
+      return reply.turboStream(site.tasks[change]({ id, version, title: `${id} v${version}` }, { reply, toOthers: true }))
+    })
+    const data = { tasks: [{ id: 1, version: 1, title: '1 v1' }] }
+    const site = await liveSite(t, { body: list + form('/save'), data, routes, resource: { version: ({ version }) => version } })
+    const page = await site.open()
+    await page.route('**/save', async (route) => {
+      const response = await route.fetch()
+      await route.fetch()
+      await route.fulfill({ response })
+    })
+    await page.click('button')
+    t.ok(await shows(page, 'li', expected))
+    t.equal(site.renders, 1)
+  })
+}
