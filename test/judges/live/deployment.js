@@ -92,8 +92,22 @@ export async function deploy (random, { external, otherOrigin, usesQueue, transp
     }
   }
 
-  if (external) await startHub(data)
-  nodes.push(...await Promise.all(Array.from({ length: engine ? 3 : external ? 2 : 1 }, startNode)))
+  async function close () {
+    for (const proxy of [front, hubFront]) proxy.close()
+    await Promise.all(children.map((child) => stop(child, 'SIGKILL')))
+    await client.close()
+    await engine?.close()
+    rmSync(data, { recursive: true, force: true })
+  }
+
+  try {
+    if (external) await startHub(data)
+    nodes.push(...await Promise.all(Array.from({ length: engine ? 3 : external ? 2 : 1 }, startNode)))
+  } catch (error) {
+    // The proxies would keep the process from ending.
+    await close()
+    throw error
+  }
 
   return {
     store,
@@ -138,13 +152,6 @@ export async function deploy (random, { external, otherOrigin, usesQueue, transp
     },
 
     queueIsEmpty: () => jobs,
-
-    async close () {
-      for (const proxy of [front, hubFront]) proxy.close()
-      await Promise.all(children.map((child) => stop(child, 'SIGKILL')))
-      await client.close()
-      await engine?.close()
-      rmSync(data, { recursive: true, force: true })
-    }
+    close
   }
 }
