@@ -111,7 +111,8 @@ async function awaitShowing (submission: Submission, reply: FetchResponse | unde
   submission.reply = reply
   submission.repliedAt = now()
   // Turbo has given the frame its new `src` already, some repaints before it announces the render.
-  if (isPostedReply(submission) && reply.succeeded && reply.isHTML) submission.frame?.setAttribute(unlikeItsSrc, '')
+  const isPage = reply.succeeded && reply.isHTML && !isStreamReply(reply)
+  if (isPage && isPostedReply(submission)) submission.frame?.setAttribute(unlikeItsSrc, '')
   const text = await reply.responseText
 
   if (isStreamReply(reply)) {

@@ -21,6 +21,33 @@ for (const [kind, closing] of [['emptied', stream.update('modal', '')], ['rid of
   })
 }
 
+for (const [method, head] of [['morphs', morphs], ['replaces', '']]) {
+  async function sendFromFrame (t, answer) {
+    const frames = { next: '<turbo-frame id="box"><h2>Next <%= it.stamp %></h2><form method="post" action="/save"><button>Save</button></form></turbo-frame>' }
+    const routes = (app) => app.post('/save', (_request, reply) => reply.turboStream(answer))
+    const site = await liveSite(t, { head, body: '<turbo-frame id="box"><h2>First</h2><a href="/next">Next</a></turbo-frame>', frames, routes })
+    const page = await site.open()
+    await page.click('a')
+    // A script's click leaves no focus, which alone would have the page morphed.
+    await page.locator('button').dispatchEvent('click')
+    return { site, page }
+  }
+
+  browserTest(`a frame whose form is answered with a refresh goes back to what the page has, where Turbo ${method}`, async (t) => {
+    const { page } = await sendFromFrame(t, stream.refresh())
+    t.ok(await shows(page, 'h2', ['First']))
+  })
+
+  browserTest(`someone else's refresh leaves a frame where it is after its form got streams, where Turbo ${method}`, async (t) => {
+    const { site, page } = await sendFromFrame(t, stream.update('mark', 'saved'))
+    await shows(page, '#mark', ['saved'])
+    for (const stamp of [1, 2]) {
+      await site.refresh(page)
+      t.ok(await shows(page, 'h2', [`Next ${stamp}`]))
+    }
+  })
+}
+
 browserTest('the server can close what it had opened itself', async (t) => {
   const body = "<details <%= it.stamp ? '' : 'open' %>><summary>A</summary></details><% if (!it.stamp) { %><dialog open>Wait</dialog><% } %>"
   const site = await liveSite(t, { head: morphs, body })
