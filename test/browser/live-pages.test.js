@@ -17,8 +17,8 @@ async function follow (page, topics) {
   await page.waitForFunction('!document.documentElement.hasAttribute("aria-busy")')
 }
 
-t.test('the page script is under 12 KB gzipped, and the part that only live pages load is under 15 KB', async (t) => {
-  for (const [name, budget] of [['page', 12000], ['live', 15000]]) {
+t.test('the page script is under 12 KB gzipped, and the part that only live pages load is under 16 KB', async (t) => {
+  for (const [name, budget] of [['page', 12000], ['live', 16000]]) {
     const size = gzipSync(readFileSync(new URL(`../../dist/plugin/browser/${name}.min.js`, import.meta.url))).length
     t.ok(size < budget, `${name} is ${size} bytes`)
   }

@@ -179,7 +179,7 @@ export class Connection {
       if (progress.isAbandoned) return
       const isNew = cursor.receive(id, data !== undefined)
       const isForPage = isNew && data !== undefined && streamMarkup.test(data)
-      progress.pass(cursor.position, isForPage ? data : undefined)
+      progress.pass(cursor.position, isForPage ? data : undefined, request.keys)
     })
     return feed
   }

@@ -34,10 +34,11 @@ export class Progress {
   }
 
   /** Passes an event on to the page. One with no markup only moves the position, in its turn. */
-  pass (position: string | undefined, markup?: string): void {
+  pass (position: string | undefined, markup?: string, lists?: readonly string[]): void {
     if (markup !== undefined) this.#unapplied++
     deliver({
       markup,
+      lists,
       isWanted: () => !this.isAbandoned,
       onApplied: () => {
         this.position = position

@@ -9,6 +9,7 @@ import { isReplyComing } from '../requests/frame-loads.js'
 import { isVisiting } from '../requests/navigations.js'
 import { backoff, now, sleep } from '../timing.js'
 import { on, type StreamElement } from '../turbo.js'
+import { listsBehind } from '../updates/former-lists.js'
 import { deliver, type InboxItem, itemBeingRendered } from '../updates/inbox.js'
 import { delays, isRefreshOwed, requestRefresh } from './schedule.js'
 
@@ -19,6 +20,8 @@ interface Wanted {
   dueAt: number
   /** The id of an element, if the URL is only for a page that has it. */
   onlyWith: string | null
+  /** The keys of the lists that it may have been asked for on. */
+  lists: readonly string[] | undefined
 }
 
 /** The URLs, in the order in which they were first asked for. */
@@ -40,7 +43,8 @@ export function requestFetch (stream: StreamElement, isOwn: boolean): void {
   if (!earlier && waiting.size >= limits.waiting) return refreshInstead()
   waiting.set(url, {
     dueAt: isOwn ? now() : earlier?.dueAt ?? now() + Math.random() * delays.broadcast,
-    onlyWith: earlier && earlier.onlyWith !== onlyWith ? null : onlyWith
+    onlyWith: earlier && earlier.onlyWith !== onlyWith ? null : onlyWith,
+    lists: listsBehind(stream)
   })
   if (!isWorking) void work()
 }
@@ -72,7 +76,7 @@ async function work (): Promise<void> {
     }
     waiting.delete(url)
     if (!isMissing(wanted.onlyWith)) {
-      await fetchAndShow(url)
+      await fetchAndShow(url, wanted)
     } else if (isMarkupComing()) {
       // That may bring the element, as it was before the change. The other URLs need not wait for it.
       waiting.set(url, wanted)
@@ -82,7 +86,7 @@ async function work (): Promise<void> {
   isWorking = false
 }
 
-async function fetchAndShow (url: string): Promise<void> {
+async function fetchAndShow (url: string, { lists }: Wanted): Promise<void> {
   const request: typeof current = current = { streams: [] }
   const isWanted = (): boolean => current === request
   for (let failures = 0; failures < limits.tries; failures++) {
@@ -94,7 +98,7 @@ async function fetchAndShow (url: string): Promise<void> {
 
     // The inbox keeps the user's work, as it does for a broadcast.
     await new Promise<void>((resolve) => {
-      deliver(request.answer = { markup, isWanted, onApplied: () => {} })
+      deliver(request.answer = { markup, lists, isWanted, onApplied: () => {} })
       deliver({ markup: undefined, isWanted: () => true, onApplied: resolve })
     })
     if (isWanted()) catchUpWith(request.streams, startedAt)

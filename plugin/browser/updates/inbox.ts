@@ -7,6 +7,8 @@ import { withOwnBasePath } from './base-path.js'
 export interface InboxItem {
   /** An event that only moves the cursor has none. */
   markup: string | undefined
+  /** The keys of the lists of topics that it may be for. */
+  lists?: readonly string[]
   /** False once the page that it was meant for has been replaced. */
   isWanted (): boolean
   onApplied (): void

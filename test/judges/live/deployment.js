@@ -31,7 +31,7 @@ async function stop (child, signal) {
  * HUB_PORT, HUB_SECRET, HUB_CORS, HUB_PUBLIC_URL and HUB_DATA, a folder, and must send a heartbeat every second.
  * With `transport`, three processes each run the embedded hub on that engine.
  */
-export async function deploy (random, { external, otherOrigin, usesQueue, transport, protocol = '0.x', hubCommand }) {
+export async function deploy (random, { external, otherOrigin, usesQueue, sharesIds, transport, protocol = '0.x', hubCommand }) {
   const engine = await engines[transport]?.()
   const store = delayedStore(random)
   const children = []
@@ -64,7 +64,7 @@ export async function deploy (random, { external, otherOrigin, usesQueue, transp
   }
 
   async function startNode () {
-    const child = fork(sitePath('app.js'), [JSON.stringify({ mercure, live, usesQueue })], { execArgv: [], timeout })
+    const child = fork(sitePath('app.js'), [JSON.stringify({ mercure, live, usesQueue, sharesIds })], { execArgv: [], timeout })
     children.push(child)
     const [{ port }] = await once(child, 'message', { signal: AbortSignal.timeout(30000) })
     const writes = new Map()

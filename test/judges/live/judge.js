@@ -33,11 +33,12 @@ const users = ['ann', 'bob', 'cat']
 
 /**
  * A note's change refreshes its pages. That puts the user's work to the test, but also mends a page that has lost an
- * update, so one kind of storm leaves the notes alone.
+ * update, so the other kinds of storm leave the notes alone. With `sharesIds`, a frame's two topics fill one list.
  */
 export const weathers = {
   refreshes: { sparesNotes: false, habits: [habits.busy, habits.busy, habits.writer] },
-  'streams alone': { sparesNotes: true, habits: [habits.busy, habits.hasty, habits.hasty] }
+  'streams alone': { sparesNotes: true, habits: [habits.busy, habits.hasty, habits.hasty] },
+  'shared ids': { sparesNotes: true, sharesIds: true, habits: [habits.busy, habits.hasty, habits.hasty] }
 }
 
 /** In milliseconds: how long the storm lasts at least, how long pages may take to be right, and must then stay so. */
@@ -50,7 +51,7 @@ const isEnough = ({ actions, writes, strikes }) => actions >= 30 && writes >= 30
 export async function judge (browser, seed, setUp, weather) {
   // Neighbouring seeds would otherwise start with nearly the same choices.
   const randomFor = (role) => seeded(Math.imul(seed * 16 + role, 2654435761))
-  const site = await deploy(randomFor(0), setUp)
+  const site = await deploy(randomFor(0), { ...setUp, sharesIds: weather.sharesIds })
   const visitors = []
   const outsider = await stranger(site)
   try {

@@ -4,7 +4,7 @@ import Fastify from 'fastify'
 import turbo, { stream } from 'fastify-turbo'
 import { Hub, QueueHub } from 'fastify-turbo/mercure'
 
-const { mercure, live, usesQueue } = JSON.parse(process.argv[2])
+const { mercure, live, usesQueue, sharesIds } = JSON.parse(process.argv[2])
 
 const waiting = new Map()
 let lastCall = 0
@@ -35,13 +35,14 @@ await app.register(turbo, {
 })
 
 const ordered = { version: (record) => record.version, order: (record) => record.position }
+const cardListOf = (group) => sharesIds ? 'cards' : `cards_${group}`
 const topicOf = (kind) => (record) => [kind, record.group]
 const resources = {
   task: app.turbo.resource({ name: 'task', topic: topicOf('task'), target: 'tasks', partial: 'task', ...ordered }),
   card: app.turbo.resource({
     name: 'card',
     topic: topicOf('card'),
-    target: (card) => `cards_${card.group}`,
+    target: (card) => cardListOf(card.group),
     partial: 'card',
     insert: 'prepend',
     morph: true,
@@ -68,7 +69,7 @@ app.get('/boards/:group', async (request, reply) => {
 
 app.get('/cards/:group', async (request, reply) => {
   const group = Number(request.params.group)
-  return reply.view('cards', { group, cards: (await ask('list', 'card', group)).reverse() })
+  return reply.view('cards', { group, listId: cardListOf(group), cards: (await ask('list', 'card', group)).reverse() })
 })
 
 app.post('/refuse', async (request, reply) => {
