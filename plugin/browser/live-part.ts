@@ -17,6 +17,8 @@ export interface LivePart {
   fetch: (stream: StreamElement, isFromHub: boolean) => void
   /** Runs the stream of stream.reload(). */
   reload: (stream: StreamElement, isFromHub: boolean) => void
+  /** Whether a stream may be for a topic that its target's frame has given up. If so, the page refreshes. */
+  refreshIfMisplaced (stream: StreamElement): boolean
   /** Hears that the page cannot be sure of what it shows. */
   doubt (): void
   isRefreshOwed (): boolean
@@ -32,6 +34,9 @@ let load: (() => void) | undefined
 
 /** The live part, if it has loaded and this page is live. */
 export const livePart = (): LivePart | undefined => sourceElements.size > 0 ? part : undefined
+
+/** The live part even if the page has just lost its last source. */
+export const loadedLivePart = (): LivePart | undefined => part
 
 export function setLivePart (given: LivePart): void {
   part = given

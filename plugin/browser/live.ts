@@ -2,6 +2,7 @@
 import { setLivePart } from './live-part.js'
 import { isFetchOwed } from './refresh/fetches.js'
 import { isRefreshOwed, requestRefresh } from './refresh/schedule.js'
+import { refreshIfMisplaced } from './updates/former-lists.js'
 import { itemBeingRendered } from './updates/inbox.js'
 import { mergeRoundWork } from './updates/merge-stream.js'
 import { hasShown } from './updates/own-changes.js'
@@ -17,6 +18,7 @@ setLivePart({
   refresh: runRefreshStream,
   fetch: runFetchStream,
   reload: runReloadStream,
+  refreshIfMisplaced,
   doubt: () => void requestRefresh({ spread: 'broadcast' }),
   isRefreshOwed: () => isRefreshOwed() || isFetchOwed()
 })

@@ -1,7 +1,7 @@
 // Markup may have been read before an update and arrive after it. The updates that came while it was on its way are
 // applied to it again.
 import { idOf } from '../dom.js'
-import { livePart } from '../live-part.js'
+import { livePart, loadedLivePart } from '../live-part.js'
 import { longAgo } from '../requests/navigations.js'
 import type { StreamElement } from '../turbo.js'
 import { applyEarlyUpdates, applyStream, hasContent, hasTarget, listsOf, replacedBy } from './apply.js'
@@ -31,7 +31,7 @@ function replay ({ stream, copies }: JournalEntry, region: Element): void {
   const isAddedTo = stream.action === 'append' || stream.action === 'prepend'
   const isNew = (target: Element): boolean => region.contains(target) && !target.closest('[data-turbo-permanent]')
   const targets = stream.targetElements.filter((target) => isNew(target) && (isAddedTo || target !== region))
-  if (targets.length === 0) return
+  if (targets.length === 0 || loadedLivePart()?.refreshIfMisplaced(stream)) return
 
   // The render may have put the row elsewhere than the stream would, and knows better.
   const [row] = isInsertion ? replacedBy(stream) : []

@@ -15,9 +15,9 @@ export class Losses {
 
   /** Updates may have been missed. `isShared`: by every page of the app at once, as after a restart. */
   async lost (isShared: boolean): Promise<void> {
-    this.#inARow = this.#followsRefresh ? this.#inARow + 1 : 1
+    if (this.#followsRefresh) this.#inARow++
     this.#followsRefresh = false
-    if (this.#inARow > loop) {
+    if (this.#inARow >= loop) {
       markOutOfDate(undefined, true)
       await sleep(rest)
     }
@@ -30,6 +30,7 @@ export class Losses {
   }
 
   recovered (): void {
+    this.#inARow = 0
     this.#followsRefresh = false
   }
 

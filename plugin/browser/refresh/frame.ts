@@ -2,7 +2,7 @@
 import { findById } from '../dom.js'
 import { alwaysTakesOver } from '../requests/take-over.js'
 import { now } from '../timing.js'
-import { holdsWork, isNavigated } from '../work/find-work.js'
+import { hasLeftItsUrl, holdsWork } from '../work/find-work.js'
 import { fetchFresh } from './fetch-fresh.js'
 import { hasSubmittedSince } from './page.js'
 import { isUserBusy, requestRefresh, type Result, type Wish } from './schedule.js'
@@ -36,7 +36,7 @@ export async function refreshFrame (
   const incoming = fresh.page && !alwaysTakesOver(fresh.response) ? findById(fresh.page.body, frame.id) : undefined
   if (incoming?.localName === 'turbo-frame') {
     show(incoming, startedAt)
-  } else if (isNavigated(frame) && !holdsWork(frame)) {
+  } else if (hasLeftItsUrl(frame) && !holdsWork(frame)) {
     // What the user had opened has gone, so the frame goes back to what the page has for it.
     frame.removeAttribute('src')
     void requestRefresh({ spread: 'none' })

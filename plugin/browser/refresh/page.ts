@@ -49,15 +49,13 @@ export async function refreshPage (wish: Wish): Promise<Result> {
   if (hasLeft || isUserBusy() || hasSubmittedSince(startedAt)) return 'overtaken'
   if (fresh === undefined) return 'failed'
 
-  if (wish.followsOwnChange) giveUpAnsweredFrames()
   const { response, page } = fresh
   const hasWork = holdsWork(document.body)
   const isSamePage = response.ok && new URL(response.url).pathname === location.pathname
   // A page that only a POST leads to, or a sign-in page in place of a draft.
   if (page === undefined || (!isSamePage && hasWork)) return 'impossible'
 
-  const morphs = isSamePage && (prefersMorphing(wish) || hasAnythingToLose(page, wish))
-  const method = !isSamePage ? 'another page' : morphs ? 'morph' : 'replace'
+  const method = !isSamePage ? 'another page' : prefersMorphing(wish) || hasAnythingToLose(page) ? 'morph' : 'replace'
   if (isSamePage && wouldReload(page) && (hasWork || !mayReload())) putOffReload(page)
   underWay = { wish, startedAt, method }
   page.body.setAttribute(mark, '')
@@ -71,14 +69,6 @@ export async function refreshPage (wish: Wish): Promise<Result> {
     response: { statusCode: response.status, responseHTML: serialize(page) }
   })
   return visitResult()
-}
-
-/** An app closes a modal by answering its form with a refresh, so that frame goes back to what the page has for it. */
-function giveUpAnsweredFrames (): void {
-  for (const { frame, form, isGet, reply, shownAs } of allSubmissions()) {
-    const isAnswered = !isGet && shownAs === 'streams' && reply!.succeeded
-    if (isAnswered && frame?.contains(form)) frame.setAttribute(unlikeItsSrc, '')
-  }
 }
 
 async function visitResult (): Promise<Result> {
@@ -100,10 +90,10 @@ function prefersMorphing ({ method, followsLoss }: Wish): boolean {
 const hasWorkOfAnyKind = (): boolean => findWork(document.body, { keepsPreviews: true, takesAllFrames: false }).size > 0
 
 /** A new body has no focus, no selection and no button that is half pressed. */
-function hasAnythingToLose (page: Document, { followsOwnChange }: Wish): boolean {
+function hasAnythingToLose (page: Document): boolean {
   const isInUse = document.body.querySelector(':focus,:active') !== null || getSelection()?.isCollapsed === false
   // Such a frame no longer counts as work, but only its own form's refresh is meant to close it.
-  const hasUsedFrame = !followsOwnChange && within(document.body, 'turbo-frame[src] form').some(isAccepted)
+  const hasUsedFrame = within(document.body, `turbo-frame[src]:not([${unlikeItsSrc}]) form`).some(isAccepted)
   return isInUse || hasUsedFrame || hasWorkOfAnyKind() || findWidgets(page.body).length > 0
 }
 

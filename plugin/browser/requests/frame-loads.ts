@@ -3,7 +3,7 @@
 import { idOf } from '../dom.js'
 import { now, sleep } from '../timing.js'
 import { type FetchResponse, isStreamReply, on } from '../turbo.js'
-import { requestStartOf } from './navigations.js'
+import { type RequestDetail, requestStartOf } from './navigations.js'
 import { renderPatience, submissionsUnderWay } from './submissions.js'
 
 /** A frame's own request, for its `src`. */
@@ -21,13 +21,13 @@ const loads = new Set<Load>()
 const unanswered = (target: Element): Load | undefined =>
   [...loads].find(({ frame, reply }) => frame === target && reply === undefined)
 
-on<{ fetchOptions: { signal: AbortSignal } }>('before-fetch-request', ({ fetchOptions }, { target }) => {
+on<RequestDetail>('before-fetch-request', ({ fetchOptions, fetchRequest: prefetch }, { target }) => {
   if (target.localName !== 'turbo-frame') return
   // Turbo has cancelled the frame's last load by now, unless it has lost track of it. Either reply may then come first.
   const load: Load = { frame: target, startedAt: unanswered(target)?.startedAt ?? requestStartOf(target) }
   loads.add(load)
-  // A reply that has been read is rendered even though its request is cancelled.
-  fetchOptions.signal.addEventListener('abort', () => load.reply ?? loads.delete(load))
+  // Cancelling stops neither a prefetch nor the render of a reply that has been read.
+  if (!prefetch) fetchOptions.signal.addEventListener('abort', () => load.reply ?? loads.delete(load))
 })
 
 on('fetch-request-error', (_, { target }) => {

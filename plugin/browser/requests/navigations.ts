@@ -15,8 +15,8 @@ let visitHoldsUntil = 0
 const startsByTarget = new WeakMap<Element, number>()
 const navigationIds = new Map<string, true>()
 
-interface RequestDetail {
-  fetchOptions: { headers: Record<string, string | undefined> }
+export interface RequestDetail {
+  fetchOptions: { headers: Record<string, string | undefined>, signal: AbortSignal }
   /** Set when Turbo uses the answer to a prefetch. */
   fetchRequest?: object
 }

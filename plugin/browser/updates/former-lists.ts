@@ -2,8 +2,8 @@
 // say which topic it is for, so one that came on a feed with the former topic may be wrong for the new content.
 import { hasContent, hasTarget } from '../actions/apply.js'
 import { remember } from '../bounded.js'
-import { idOf } from '../dom.js'
-import { sourceElements } from '../live-part.js'
+import { idOf, within } from '../dom.js'
+import { sourceElements, sourceTag } from '../live-part.js'
 import { keyOf } from '../live/source.js'
 import { requestRefresh } from '../refresh/schedule.js'
 import { onSubmission, type Submission, submissionWithStreams } from '../requests/submissions.js'
@@ -39,14 +39,22 @@ function frameThatHeld (key: string): Element | null | undefined {
 /** Whether a stream would change a frame that has given up a list that it may be for. If so, the page refreshes. */
 export function refreshIfMisplaced (stream: StreamElement): boolean {
   if (!hasTarget(stream) || !(hasContent(stream) || stream.action === 'remove')) return false
-  const framed = (listsBehind(stream) ?? []).filter((key) => places.get(key)?.length)
+  const keys = listsBehind(stream) ?? []
+  const framed = keys.filter((key) => places.get(key)?.length)
   if (framed.length === 0) return false
 
   const present = new Set(keysOnPage())
-  const frames = framed.filter((key) => !present.has(key)).map(frameThatHeld)
-  const isMisplaced = frames.some((frame) => stream.targetElements.some((target) => frame?.contains(target)))
-  if (isMisplaced) void requestRefresh({ spread: 'none' })
+  const frames = new Set(framed.filter((key) => !present.has(key)).flatMap((key) => frameThatHeld(key) ?? []))
+  const holdsTarget = (frame: Element): boolean => stream.targetElements.some((target) => frame.contains(target))
+  const isMisplaced = [...frames].some((frame) => holdsTarget(frame) && !hasOnlyShrunk(frame, keys))
+  if (isMisplaced) void requestRefresh({ spread: 'broadcast' })
   return isMisplaced
+}
+
+/** As when each row has a source, and one row goes. */
+function hasOnlyShrunk (frame: Element, keys: readonly string[]): boolean {
+  const remaining = within(frame, sourceTag).map(keyOf)
+  return remaining.length > 0 && remaining.every((key) => keys.includes(key))
 }
 
 onSubmission((submission) => origins.set(submission, keysOnPage()))

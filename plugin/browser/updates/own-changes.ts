@@ -58,7 +58,10 @@ function isInReply (stream: StreamElement, { shownAs }: Submission): boolean {
  * connection breaks, so the app may make two changes under one request id, and the page gets only one of the replies.
  */
 function isAheadOfPage (stream: StreamElement): boolean {
-  if (!hasContent(stream) || !hasTarget(stream) || stream.targetElements.length === 0) return false
+  if (!hasTarget(stream)) return false
+  // A removal is applied even where its record is missing, as that record's creation may be about to be.
+  if (stream.action === 'remove') return streamVersion(stream) !== undefined && stream.targetElements.every(isRecord)
+  if (!hasContent(stream) || stream.targetElements.length === 0) return false
   return newElementsOf(stream).some((record) => {
     const version = record.getAttribute(versionAttribute)
     if (version === null || !idOf(record)) return false
@@ -66,6 +69,8 @@ function isAheadOfPage (stream: StreamElement): boolean {
     return shown === null || compareNumbers(version, shown.getAttribute(versionAttribute) ?? version) > 0
   })
 }
+
+const isRecord = (element: Element): boolean => element.hasAttribute(versionAttribute)
 
 /** Markup that was asked for at `startedAt` takes the place of the reply to a form, and may be older than that. */
 export const mayLackOwnChange = (frame: Element, startedAt: number): boolean =>

@@ -2,8 +2,9 @@
 import { requestFetch } from '../refresh/fetches.js'
 import { isRefreshOwed, requestRefresh } from '../refresh/schedule.js'
 import { isReplyComing } from '../requests/frame-loads.js'
-import { unlikeItsSrc } from '../requests/submissions.js'
-import type { StreamElement } from '../turbo.js'
+import { type Submission, submissionsUnderWay, unlikeItsSrc } from '../requests/submissions.js'
+import { isStreamReply, type StreamElement } from '../turbo.js'
+import { giveUpFrameOf } from './answered-frames.js'
 import { submissionBehind } from './own-changes.js'
 
 /** Runs a refresh stream. plugin/broadcasts/owed-refreshes.ts writes the attributes that begin with `live-`. */
@@ -12,7 +13,9 @@ export function runRefreshStream (stream: StreamElement, isFromHub: boolean): vo
   const mayYetHoldIt = isReplyComing() || isRefreshOwed()
   if (onlyWith !== null && !document.getElementById(onlyWith) && !mayYetHoldIt) return
 
-  const isOwn = !isFromHub || submissionBehind(stream) !== undefined
+  const cause = isFromHub ? submissionBehind(stream) : submissionsUnderWay().find(hasStreamReply)
+  if (cause) void giveUpFrameOf(cause)
+  const isOwn = !isFromHub || cause !== undefined
   const isRecovery = stream.hasAttribute('live-recovery') && onlyWith === null
   void requestRefresh({
     spread: isOwn ? 'none' : isRecovery ? 'recovery' : 'broadcast',
@@ -21,6 +24,8 @@ export function runRefreshStream (stream: StreamElement, isFromHub: boolean): vo
     scroll: stream.getAttribute('scroll')
   })
 }
+
+const hasStreamReply = ({ reply }: Submission): boolean => reply !== undefined && isStreamReply(reply)
 
 export function runFetchStream (stream: StreamElement, isFromHub: boolean): void {
   requestFetch(stream, !isFromHub)

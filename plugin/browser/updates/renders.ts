@@ -22,7 +22,6 @@ import { dispatch, on } from '../turbo.js'
 import { merge } from '../work/merge.js'
 import { findWidgets, noteServersWork } from '../work/widgets.js'
 import { keepAddedRows } from './added-rows.js'
-import { refreshIfMisplaced } from './former-lists.js'
 import { mayLackOwnChange, notePageShown } from './own-changes.js'
 
 interface Rendering {
@@ -111,7 +110,7 @@ function frameShown (frame: Element, incoming: Element, startedAt: number): void
   if (version !== null) assign(frame, versionAttribute, version)
   noteFrameRendered(frame)
   noteRender(frame, startedAt)
-  catchUp(frame, startedAt, ({ stream }) => !refreshIfMisplaced(stream))
+  catchUp(frame, startedAt)
 }
 
 /** Turbo's own render is done when it returns. The app's may not be. */

@@ -83,12 +83,13 @@ function withItsGroup (element: Element): Element[] {
 const hasLoaded = (frame: Element): boolean =>
   frame.matches('[complete],:not([loading=lazy])') || overwritten(frame, 'src') !== undefined
 
-/** A frame whose form has been sent and accepted has done its job, and what replaces it may be meant to close it. */
-export function isNavigated (frame: Element): boolean {
+/** Whether a frame shows another URL than the page gave it. */
+export function hasLeftItsUrl (frame: Element): boolean {
   const first = overwritten(frame, 'src')
-  const hasMoved = first === undefined
-    // In a copy of the page for Back, where it began is no longer known.
-    ? frame.hasAttribute('complete')
-    : first === null || absolute(first) !== absolute(frame.getAttribute('src'))
-  return hasMoved && !within(frame, 'form').some(isAccepted)
+  // In a copy of the page for Back, where it began is no longer known.
+  if (first === undefined) return frame.hasAttribute('complete')
+  return first === null || absolute(first) !== absolute(frame.getAttribute('src'))
 }
+
+/** A frame whose form has been sent and accepted has done its job, and what replaces it may be meant to close it. */
+const isNavigated = (frame: Element): boolean => hasLeftItsUrl(frame) && !within(frame, 'form').some(isAccepted)

@@ -1,5 +1,5 @@
 // A frame goes from one room to another, and both have a list with the same id.
-import { html, stream } from 'fastify-turbo'
+import { html, partial, stream } from 'fastify-turbo'
 import { until } from '../../support/app.js'
 import { browserTest } from '../../support/browser.js'
 import { gate } from '../../support/gate.js'
@@ -7,7 +7,10 @@ import { isFeed, liveSite, proxyTo, shows, texts } from './site.js'
 
 const room = `<turbo-frame id="room"><%~ turboStreamFrom(it.query.name) %><h2><%= it.query.name %></h2>
   <ul id="messages"><% for (const text of it.rooms[it.query.name]) { %><li><%= text %></li><% } %></ul>
-  <a href="/room?name=b">Next</a><form method="post" action="/say"><button>Say</button></form></turbo-frame>`
+  <a href="/room?name=b">Next</a><form method="post" action="/say"><button>Say</button></form>
+  <form id="move" method="post" action="/move"></form></turbo-frame>`
+
+const moved = `<%~ turboStreamFrom('b', { public: true }) %><h2>b</h2><ul id="messages"></ul>`
 
 const message = (text) => stream.append('messages', html`<li id="${text}">${text}</li>`)
 
@@ -16,11 +19,14 @@ async function inFirstRoom (t) {
   const site = await liveSite(t, {
     body: '<turbo-frame id="room" src="/room?name=a"></turbo-frame>',
     head: '<%~ turboMeta({ prefetch: false }) %>',
-    frames: { room },
+    frames: { room, moved },
     data: { rooms: { a: [], b: ['b1'] } },
     routes: (app, site) => app.all('/say', async (request, reply) => {
       await site.pause(request)
       return reply.turboStream(message('a1'))
+    }).post('/move', async (request, reply) => {
+      await site.pause(request)
+      return reply.turboStream(stream.update('room', partial('moved')))
     })
   })
   let mayOpen
@@ -94,4 +100,25 @@ browserTest("the next room does not keep the late reply to the first room's form
   await goOn()
   await refreshAfter(hold.release)
   t.strictSame(await texts(page, 'li'), ['b1', 'b2'])
+})
+
+browserTest('an update is not replayed in a room that a reply has streamed into the frame', async (t) => {
+  const { site, page, seen } = await inFirstRoom(t)
+  const hold = site.hold('/move')
+  await page.evaluate('move.requestSubmit()')
+  await hold.reached
+  await site.app.turbo.broadcast('a', message('a1'))
+  await shows(page, 'li', ['a1'])
+  hold.release()
+  await until(() => site.renders === 2)
+  t.strictSame(await seen(), ['a: a1'])
+})
+
+browserTest('a row that goes with its own source stops no update to the rest of its frame', async (t) => {
+  const rows = ['a', 'b'].map((name) => `<li id="${name}">${name}<%~ turboStreamFrom('${name}') %></li>`).join('')
+  const site = await liveSite(t, { body: `<turbo-frame id="rows"><b id="count">2</b><ul>${rows}</ul></turbo-frame>` })
+  const page = await site.open()
+  await site.app.turbo.broadcast('a', [stream.remove('a'), stream.update('count', '1')])
+  await shows(page, '#count', ['1'])
+  t.strictSame([await texts(page, 'li'), site.renders], [['b'], 1])
 })

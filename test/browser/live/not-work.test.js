@@ -23,9 +23,12 @@ for (const [kind, closing] of [['emptied', stream.update('modal', '')], ['rid of
 
 for (const [method, head] of [['morphs', morphs], ['replaces', '']]) {
   async function sendFromFrame (t, answer) {
-    const frames = { next: '<turbo-frame id="box"><h2>Next <%= it.stamp %></h2><form method="post" action="/save"><button>Save</button></form></turbo-frame>' }
-    const routes = (app) => app.post('/save', (_request, reply) => reply.turboStream(answer))
-    const site = await liveSite(t, { head, body: '<turbo-frame id="box"><h2>First</h2><a href="/next">Next</a></turbo-frame>', frames, routes })
+    const frames = { next: '<turbo-frame id="box"><h2>Next <%= it.stamp %></h2><form id="sent" method="post" action="/save"><button>Save</button></form></turbo-frame>' }
+    const routes = (app) => app
+      .post('/save', (_request, reply) => reply.turboStream(answer))
+      .post('/other', (_request, reply) => reply.turboStream(stream.refresh()))
+    const body = '<turbo-frame id="box"><h2>First</h2><a href="/next">Next</a></turbo-frame><form id="other" method="post" action="/other"></form>'
+    const site = await liveSite(t, { head, body, frames, routes })
     const page = await site.open()
     await page.click('a')
     // A script's click leaves no focus, which alone would have the page morphed.
@@ -34,8 +37,26 @@ for (const [method, head] of [['morphs', morphs], ['replaces', '']]) {
   }
 
   browserTest(`a frame whose form is answered with a refresh goes back to what the page has, where Turbo ${method}`, async (t) => {
-    const { page } = await sendFromFrame(t, stream.refresh())
+    for (const answer of [stream.refresh(), [stream.remove('sent'), stream.refresh()]]) {
+      const { page } = await sendFromFrame(t, answer)
+      t.ok(await shows(page, 'h2', ['First']))
+    }
+  })
+
+  browserTest(`a frame whose form got streams goes back once its URL has gone, where Turbo ${method}`, async (t) => {
+    const { site, page } = await sendFromFrame(t, stream.update('mark', 'saved'))
+    await shows(page, '#mark', ['saved'])
+    site.answer = ({ url }, reply) => url === '/next' ? reply.code(404).send() : undefined
+    await site.refresh(page)
     t.ok(await shows(page, 'h2', ['First']))
+  })
+
+  browserTest(`another form's refresh leaves a frame where it is after its form got streams, where Turbo ${method}`, async (t) => {
+    const { site, page } = await sendFromFrame(t, stream.update('mark', 'saved'))
+    await shows(page, '#mark', ['saved'])
+    site.data.stamp++
+    await page.evaluate('other.requestSubmit()')
+    t.ok(await shows(page, 'h2', ['Next 1']))
   })
 
   browserTest(`someone else's refresh leaves a frame where it is after its form got streams, where Turbo ${method}`, async (t) => {

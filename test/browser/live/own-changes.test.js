@@ -1,5 +1,6 @@
 import { html, stream } from 'fastify-turbo'
 import { browserTest } from '../../support/browser.js'
+import { gate } from '../../support/gate.js'
 import { isFeed, list, liveSite, proxyTo, shows, texts } from './site.js'
 
 const form = (action, inside = '') => `<form method="post" action="${action}">${inside}<button id="send-${action.slice(1)}">Send</button></form>`
@@ -134,13 +135,34 @@ for (const [change, expected] of [['updated', ['1 v3']], ['created', ['1 v1', '2
     const data = { tasks: [{ id: 1, version: 1, title: '1 v1' }] }
     const site = await liveSite(t, { body: list + form('/save'), data, routes, resource: { version: ({ version }) => version } })
     const page = await site.open()
-    await page.route('**/save', async (route) => {
-      const response = await route.fetch()
-      await route.fetch()
-      await route.fulfill({ response })
-    })
-    await page.click('button')
+    const [request] = await Promise.all([page.waitForRequest('**/save'), page.click('button')])
+    await page.getByText(change === 'updated' ? '1 v2' : '2 v1').waitFor()
+    await fetch(request.url(), { method: 'POST', headers: { 'x-turbo-request-id': request.headers()['x-turbo-request-id'] } })
     t.ok(await shows(page, 'li', expected))
     t.equal(site.renders, 1)
   })
 }
+
+browserTest('a record that its sender has created and removed in a frame stays away when both broadcasts come late', async (t) => {
+  const task = { id: 1, version: 1, title: 'Brief' }
+  const box = `<turbo-frame id="box">${list}${form('/created')}${form('/removed')}</turbo-frame>`
+  const routes = (app, site) => app.post('/:change', ({ params: { change } }, reply) => {
+    site.data.tasks = change === 'created' ? [task] : []
+    site.tasks[change](task, { reply, toOthers: true })
+    return reply.redirect('/box', 303)
+  })
+  const site = await liveSite(t, { body: box, frames: { box }, routes, resource: { version: ({ version }) => version } })
+  let flowing = Promise.resolve()
+  const origin = await proxyTo(t, site.origin, (request, response, pass) =>
+    isFeed(request) ? pass((chunk) => flowing.then(() => response.write(chunk))) : pass())
+  const page = await site.open({ origin })
+
+  flowing = gate()
+  await page.click('#send-created')
+  await shows(page, 'li', ['Brief'])
+  await page.click('#send-removed')
+  await shows(page, 'li', [])
+  flowing.open()
+  await site.delivered(page)
+  t.ok(await shows(page, 'li', []))
+})
