@@ -110,7 +110,7 @@ export class EmbeddedHub extends SigningHub implements MercureHub {
     }
 
     setLog(this, {
-      listen: (listener) => this.#listeners.push(listener),
+      listen: (listener) => this.#listeners.push((data) => listener.onUpdate(data)),
       // It reads its log from the start, whoever asks.
       follow () {},
       mark () {},

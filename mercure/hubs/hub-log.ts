@@ -1,9 +1,15 @@
 import type { HubLike } from './hub-interface.js'
 
+export interface LogListener {
+  onUpdate (data: string): void
+  /** Reading has begun again, and the hub could not replay what it took meanwhile. */
+  onGap (): void
+}
+
 /** The updates that a hub has taken from all its publishers, in its own order. It is no part of a hub's public face. */
 export interface HubLog {
-  /** Hears the data of each update from now on, for as long as the log is being read. */
-  listen (listener: (data: string) => void): void
+  /** Hears of the updates from now on, for as long as the log is being read. */
+  listen (listener: LogListener): void
   /** Starts reading the log, until the hub is closed. That keeps the hub's `cursor` up to date. */
   follow (): void
   /** Brings the hub's `cursor` up to date once, for a process that must hold no connection open. */

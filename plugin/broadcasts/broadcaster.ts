@@ -180,7 +180,7 @@ export class Broadcaster {
   #outletTo (hub: HubLike, settings: QueueSettings): Outlet {
     const refreshes = new OwedRefreshes(hub, this.#log)
     const lateCreations = new LateCreations(refreshes)
-    logOf(hub)?.listen(lateCreations.noteLogged)
+    logOf(hub)?.listen(lateCreations)
     const queue = new BroadcastQueue(hub, settings, {
       publishing: (update) => lateCreations.noteOwn({ topic: update.topics[0]!, private: update.private }, update.data),
       failed: this.#report

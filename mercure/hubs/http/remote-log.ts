@@ -7,7 +7,7 @@ import { fromHeaderText } from '../../updates/discovery.js'
 import { subscribeQuery } from '../../updates/subscribe-url.js'
 import { Update } from '../../updates/update.js'
 import type { SubscriberTokenOptions } from '../hub-interface.js'
-import { type HubLog, readerPayload } from '../hub-log.js'
+import { type HubLog, type LogListener, readerPayload } from '../hub-log.js'
 import type { HubPool } from './pool.js'
 import { backoff } from './retry.js'
 
@@ -45,9 +45,11 @@ export class RemoteLog implements HubLog {
   /** The latest id that is known to be in the hub. */
   position: string | undefined
   readonly #access: LogAccess
-  readonly #listeners: Array<(data: string) => void> = []
+  readonly #listeners: LogListener[] = []
   readonly #recentIds = new Set<string>()
   readonly #closing = new AbortController()
+  /** Where reading goes on after a break. The position may have moved on by this process's own publishing. */
+  #lastRead: string | undefined
   #isFollowing = false
   #markedAt = -Infinity
   #hasWarned = false
@@ -61,7 +63,7 @@ export class RemoteLog implements HubLog {
     if (!this.#recentIds.has(id)) this.position = id
   }
 
-  listen (listener: (data: string) => void): void {
+  listen (listener: LogListener): void {
     this.#listeners.push(listener)
   }
 
@@ -90,9 +92,9 @@ export class RemoteLog implements HubLog {
 
   async #keepReading (): Promise<void> {
     const { signal } = this.#closing
-    for (let failures = 0; !signal.aborted; failures++) {
+    for (let failures = 0, isFirst = true; !signal.aborted; failures++, isFirst = false) {
       const startedAt = performance.now()
-      await this.#read().catch((error: unknown) => {
+      await this.#read(isFirst).catch((error: unknown) => {
         // A restart of the hub is no news. Several failures in a row are.
         if (failures >= 3) this.#warn('read the updates of', error)
       })
@@ -102,10 +104,11 @@ export class RemoteLog implements HubLog {
     }
   }
 
-  async #read (): Promise<void> {
+  async #read (isFirst: boolean): Promise<void> {
     const { createParser } = await import('eventsource-parser')
-    const { body, isResumed } = await this.#subscribe('*', this.position)
+    const { body, isResumed } = await this.#subscribe('*', this.#lastRead ?? this.position)
     if (!isResumed) void this.#publishMarker()
+    if (!isResumed && !isFirst) for (const listener of this.#listeners) listener.onGap()
 
     const parser = createParser({ onEvent: ({ id, data }) => this.#take(id && detached(id), data) })
     const decoder = new TextDecoder()
@@ -114,11 +117,11 @@ export class RemoteLog implements HubLog {
 
   #take (id: string | undefined, data: string): void {
     if (id) {
-      this.position = id
+      this.position = this.#lastRead = id
       this.#recentIds.add(id)
       if (this.#recentIds.size > memory) this.#recentIds.delete(this.#recentIds.values().next().value!)
     }
-    for (const listener of this.#listeners) listener(data)
+    for (const listener of this.#listeners) listener.onUpdate(data)
   }
 
   async #subscribe (topic: string, cursor: string | undefined): Promise<Subscribed> {

@@ -1,10 +1,10 @@
-import { once } from 'node:events'
-import { createServer, request as forward } from 'node:http'
 import { html, stream } from 'fastify-turbo'
 import { listen, turboApp, until } from '../../support/app.js'
 import { newContext } from '../../support/browser.js'
 import { freePort, secret } from '../../support/hub.js'
 import { isConnected } from '../live-app.js'
+
+export { proxyTo } from '../../support/proxy.js'
 
 export const row = "<li <%~ domAttributes('task', it.task) %>><%= it.task.title %></li>"
 export const list = "<ul id=\"tasks\"><% for (const task of it.tasks) { %><%~ include('row', { task }) %><% } %></ul>"
@@ -104,24 +104,6 @@ export async function shows (page, selector, expected) {
   const isSo = async () => String(found = await texts(page, selector).catch(() => undefined)) === String(expected)
   await until(isSo, 20000).catch(() => { throw new Error(`${selector} shows ${JSON.stringify(found)}, not ${JSON.stringify(expected)}`) })
   return found
-}
-
-/**
- * A reverse proxy. `handle(request, response, pass)` decides; `pass(onChunk, to)` forwards the request, and gives each
- * chunk of the answer to `onChunk`.
- */
-export async function proxyTo (t, origin, handle) {
-  const server = createServer((request, response) => handle(request, response, (onChunk = (chunk) => response.write(chunk), to = origin) => {
-    const upstream = forward(to + request.url, { method: request.method, headers: request.headers, agent: false }, (answer) => {
-      response.writeHead(answer.statusCode, answer.headers).flushHeaders()
-      answer.on('data', onChunk).on('end', () => response.end()).on('error', () => response.destroy())
-    })
-    request.pipe(upstream).on('error', () => response.destroy())
-    response.on('close', () => upstream.destroy())
-  }))
-  t.teardown(() => { server.close().closeAllConnections() })
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  return `http://127.0.0.1:${server.address().port}`
 }
 
 export const isFeed = ({ url }) => url.startsWith('/.well-known/mercure')

@@ -1,8 +1,9 @@
-import { stream } from 'fastify-turbo'
+import { html, stream } from 'fastify-turbo'
 import { Hub, MercureError, MockHub, Update } from 'fastify-turbo/mercure'
 import t from 'tap'
 import { listen, turboApp, until } from '../../support/app.js'
-import { embeddedHub, fakeHub, freePort, protocols, secret } from '../../support/hub.js'
+import { embeddedHub, fakeHub, freePort, protocols, secret, subscribe } from '../../support/hub.js'
+import { proxyTo } from '../../support/proxy.js'
 
 const templates = { 'page.eta': "<%~ turboStreamFrom('board') %>" }
 
@@ -78,6 +79,75 @@ for (const protocol of protocols) {
     t.match(await ask(id), { hasCursor: false })
   })
 }
+
+/** An app whose connections to an external hub pass a proxy, so that a test can keep it from reading the hub's log. */
+async function appWithCutReader (t) {
+  const port = await freePort()
+  const site = { hub: await embeddedHub(t, {}, { port }), mayRead: true, readers: new Set() }
+  const url = await proxyTo(t, site.hub.origin, (request, response, pass) => {
+    if (request.method !== 'GET') return pass()
+    if (!site.mayRead) return response.destroy()
+    site.readers.add(response)
+    pass()
+  })
+  const app = await turboApp(t, { templates, mercure: { url, jwt: { secret } } })
+  await listen(app)
+  const publish = (markup) => site.hub.hub.publish(new Update('board', String(markup), true))
+  const isReading = async () => {
+    const id = await publish('probe')
+    return until(() => app.mercure.cursor === id, 500).catch(() => false)
+  }
+  await until(isReading)
+
+  return {
+    create: (id) => app.turbo.broadcast('board', stream.append('tasks', html`<li id="${id}"></li>`, { version: 1 })),
+    remove: (id) => publish(stream.remove(id, { version: 1 })),
+    stopReading () {
+      site.mayRead = false
+      for (const response of site.readers) response.destroy()
+    },
+    async readAgain () {
+      site.mayRead = true
+      await until(isReading, 20000)
+    },
+    async loseHistory () {
+      await site.hub.app.close()
+      site.hub = await embeddedHub(t, {}, { port })
+    },
+    /** Gives a function that lists, for each refresh since, the id that it is for, or `any`. */
+    async watchRefreshes () {
+      const { hub, url } = site.hub
+      const { events } = await subscribe(t, `${url}?topic=*`, { token: await hub.subscriberToken({ subscribe: '*' }) })
+      return () => events
+        .filter(({ data }) => data.includes('action="refresh"'))
+        .map(({ data }) => /live-if-present="(.*?)"/.exec(data)?.[1] ?? 'any')
+    }
+  }
+}
+
+t.test('a removal that overtakes its creation while the log is not being read is found once it is', async (t) => {
+  const site = await appWithCutReader(t)
+  const refreshes = await site.watchRefreshes()
+  site.stopReading()
+  await site.remove('late')
+  for (const id of ['kept', 'late']) await site.create(id)
+  await site.readAgain()
+  await until(() => refreshes().length > 0)
+  t.strictSame(refreshes(), ['late'])
+})
+
+t.test('when the hub cannot replay what was not read, a creation that may have been overtaken there gets a refresh', async (t) => {
+  const site = await appWithCutReader(t)
+  site.stopReading()
+  await site.loseHistory()
+  const refreshes = await site.watchRefreshes()
+  for (const id of ['during', 'after']) await site.remove(id)
+  await site.create('during')
+  await site.readAgain()
+  await site.create('after')
+  await until(() => refreshes().length >= 2)
+  t.strictSame(refreshes(), ['any', 'after'])
+})
 
 t.test('an app with no templates, or one that does not listen, holds no connection to the hub', async (t) => {
   const { url, seen } = await fakeHub(t)
