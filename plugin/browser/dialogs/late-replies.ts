@@ -15,6 +15,8 @@ const waiting = new Map<Element, Array<(isWanted: boolean) => void>>()
 
 const hasLoaded = (dialog: Element): boolean => dialog.querySelector(':scope>turbo-frame[src]') !== null
 
+const isInUse = (dialog: HTMLDialogElement): boolean => dialog.open || hasLoaded(dialog)
+
 /** Call it before the dialog is emptied. */
 export function noteClosing (dialog: Element): void {
   for (const form of dialog.querySelectorAll('form')) formsLeft.set(form, dialog)
@@ -33,7 +35,7 @@ async function turnOf (reply: FetchResponse, dialogsInUse: HTMLDialogElement[]):
   await sleep(0)
   const form = allSubmissions().find((submission) => submission.reply === reply)?.form
   const dialog = dialogsInUse.find((each) => form && formsLeft.get(form) === each)
-  if (dialog === undefined || !(dialog.open || hasLoaded(dialog))) return true
+  if (dialog === undefined || !isInUse(dialog)) return true
   // Turbo has given the frame the reply's URL already, from which a refresh would load it again.
   if (reply.succeeded || reply.redirected) dialog.querySelector('turbo-frame')?.setAttribute(unlikeItsSrc, '')
   return new Promise((resolve) => waiting.set(dialog, [...waiting.get(dialog) ?? [], resolve]))
@@ -48,7 +50,7 @@ addEventListener('turbo:before-fetch-response', (event) => {
   const changesPage = fetchResponse.succeeded && isStreamReply(fetchResponse)
   if (!mayBeLate || changesPage) return
 
-  const dialogsInUse = dialogsIn(document).filter((dialog) => dialog.open || hasLoaded(dialog))
+  const dialogsInUse = dialogsIn(document).filter(isInUse)
   const markup = fetchResponse.responseHTML
     .then(async (text) => text && await turnOf(fetchResponse, dialogsInUse) ? text : undefined)
   Object.defineProperty(fetchResponse, 'responseHTML', { value: markup })

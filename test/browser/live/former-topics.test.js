@@ -10,7 +10,7 @@ const room = `<turbo-frame id="room"><%~ turboStreamFrom(it.query.name) %><h2><%
   <a href="/room?name=b">Next</a><form method="post" action="/say"><button>Say</button></form>
   <form id="move" method="post" action="/move"></form></turbo-frame>`
 
-const moved = `<%~ turboStreamFrom('b', { public: true }) %><h2>b</h2><ul id="messages"></ul>`
+const moved = '<%~ turboStreamFrom(\'b\', { public: true }) %><h2>b</h2><ul id="messages"></ul>'
 
 const message = (text) => stream.append('messages', html`<li id="${text}">${text}</li>`)
 
