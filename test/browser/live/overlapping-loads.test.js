@@ -95,3 +95,27 @@ browserTest('a slow load does not undo the reload that has overtaken it', async 
   await page.waitForFunction('window.hasRendered')
   t.ok(await shows(page, 'li', ['1 v2']))
 })
+
+browserTest('a prefetched reply that comes after its load was cancelled shows the updates that came meanwhile', async (t) => {
+  const links = (name) => `<turbo-frame id="side"><h2>${name}</h2>${list}
+    <a id="slow" href="/slow">Slow</a> <a id="quick" href="/quick" data-turbo-prefetch="false">Quick</a></turbo-frame>`
+  const site = await liveSite(t, {
+    body: links('first'),
+    frames: { slow: links('slow'), quick: links('quick') },
+    data: { tasks: [task(1, 1)] }
+  })
+  const page = await site.open()
+  const slow = site.hold('/slow')
+  await page.hover('#slow')
+  await slow.reached
+  await page.click('#slow')
+  site.data.tasks = [task(1, 2)]
+  site.tasks.updated(task(1, 2))
+  await site.delivered(page)
+
+  await page.click('#quick')
+  await shows(page, 'h2', ['quick'])
+  slow.release()
+  await shows(page, 'h2', ['slow'])
+  t.strictSame(await texts(page, 'li'), ['1 v2'])
+})
