@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
-import type { FastifyReply } from 'fastify'
+import type { FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify'
 import { renderAttributes } from '../../html/attributes.js'
 import { Html } from '../../html/html.js'
 import { assertKnownOptions } from '../../known-options.js'
+import { keepPrivate } from '../../lifecycle/keep-private.js'
 import type { OwnRoutes } from '../../routing/own-routes.js'
 import { appendVary } from '../vary.js'
 import * as sources from './script-sources.js'
@@ -76,16 +77,24 @@ function send (reply: FastifyReply, script: Script | undefined): void {
   reply.send(gzip ? script.gzipped : script.source)
 }
 
+/** A rolling session sets its cookie on every reply. A route's own hook runs after the app's, and so sees that. */
+const keepCookiesPrivate: onSendHookHandler = (_request, reply, _payload, done) => {
+  if (reply.hasHeader('set-cookie')) keepPrivate(reply)
+  done()
+}
+
 /** Serves Turbo and the page script, and gives the template helper that loads them. */
 export function serveScripts (routes: OwnRoutes, debug: boolean): TurboScripts {
-  routes.addPublic({ method: 'GET', url: '/scripts/:hash/turbo.js', handler: (_request, reply) => send(reply, turbo) })
-  routes.addPublic({ method: 'GET', url: '/scripts/:hash/page.js', handler: (_request, reply) => send(reply, page) })
-  // The parts share a route, since each one adds to the app's start-up.
-  routes.addPublic({
+  const serve = (name: string, scriptFor: (request: FastifyRequest) => Script | undefined): void => routes.addPublic({
     method: 'GET',
-    url: '/scripts/:hash/:part',
-    handler: ({ params }, reply) => send(reply, parts.get((params as { part: string }).part))
+    url: `/scripts/:hash/${name}`,
+    onSend: keepCookiesPrivate,
+    handler: (request, reply) => send(reply, scriptFor(request))
   })
+  serve('turbo.js', () => turbo)
+  serve('page.js', () => page)
+  // The parts share a route, since each one adds to the app's start-up.
+  serve(':part', ({ params }) => parts.get((params as { part: string }).part))
 
   return (reply, options = {}) => {
     assertKnownOptions('turboScripts()', options, ['nonce', 'turbo'])

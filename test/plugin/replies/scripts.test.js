@@ -2,6 +2,7 @@ import { gunzipSync } from 'node:zlib'
 import compress from '@fastify/compress'
 import t from 'tap'
 import { turboApp } from '../../support/app.js'
+import { registerFlash } from '../../support/replies.js'
 
 async function scriptsApp (t, options) {
   const app = await turboApp(t, { templates: { 'head.eta': '<%~ turboScripts(it.options) %>' }, ...options })
@@ -24,6 +25,15 @@ t.test('turboScripts() loads Turbo and the page script from URLs that can be cac
     })
   }
   t.match((await app.inject(urls[0])).body, 'window.Turbo=')
+})
+
+t.test("a script that carries a session's cookie is kept out of shared caches", async (t) => {
+  const app = await scriptsApp(t)
+  await registerFlash(app)
+  const urls = sources(await app.inject('/'))
+  for (const url of [...urls, urls[1].replace('page.js', 'live.js')]) {
+    t.match((await app.inject(url)).headers, { 'set-cookie': /^sessionId=/, 'cache-control': /^private, max-age=31536000, immutable$/ })
+  }
 })
 
 t.test('Turbo is served minified, with its licence notice', async (t) => {
