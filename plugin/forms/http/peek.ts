@@ -23,6 +23,8 @@ export function peek (request: IncomingMessage, size: number, done: (start: Buff
     process.nextTick(done, start)
   }
   function onReadable (): void {
+    // The body is empty. Reading would use up its end, which cannot be put back.
+    if (request.readableLength === 0) return finish(Buffer.alloc(0))
     // Asking for a size gives nothing until that much has come, and gives less only when the body has ended.
     for (let block; (block = request.read(blockSize) as Buffer | null) !== null;) {
       if (block.length < blockSize || length + block.length >= size) {
@@ -36,12 +38,14 @@ export function peek (request: IncomingMessage, size: number, done: (start: Buff
       request.unshift(block.subarray(-1))
     }
   }
-  // An end cannot be put back, and a parser would wait for it for ever.
+  // An empty body had ended before the peek began, and a parser would wait for that end for ever.
   function onEmpty (): void {
     delete request.headers['content-type']
     delete request.headers['transfer-encoding']
     finish(Buffer.alloc(0))
   }
   const onBroken = (): void => finish(Buffer.alloc(0))
+  // Or the listener would start the reading a tick later, when an empty body may have ended.
+  request.read(0)
   request.on('readable', onReadable).on('end', onEmpty).on('error', onBroken)
 }

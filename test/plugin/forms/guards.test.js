@@ -1,7 +1,9 @@
+import { once } from 'node:events'
 import { request as httpRequest } from 'node:http'
 import { connect } from 'node:http2'
 import cookie from '@fastify/cookie'
 import csrf from '@fastify/csrf-protection'
+import formbody from '@fastify/formbody'
 import multipart from '@fastify/multipart'
 import session from '@fastify/session'
 import { defineForm, field } from 'fastify-turbo'
@@ -89,6 +91,25 @@ t.test('over a socket, the override leaves large, chunked and empty bodies whole
   })
   t.equal(await chunked(['task[title]=abc&_me', 'thod=DELETE']), 'DELETE 3 1')
   t.equal(await chunked([]), 'POST undefined 1')
+})
+
+t.test("an empty body of no stated length still reaches the app's parser", async (t) => {
+  const headers = { 'content-type': 'application/x-www-form-urlencoded' }
+  async function bodyApp (fastify) {
+    const app = await turboApp(t, { methodOverride: true, fastify })
+    await app.register(formbody)
+    return app.post('/', async ({ body }) => String(JSON.stringify(body)))
+  }
+
+  const app = await bodyApp()
+  t.equal((await app.inject({ method: 'POST', url: '/', headers, payload: '' })).body, '{}', 'injected')
+  const chunked = httpRequest(await listen(app), { method: 'POST', headers: { ...headers, 'transfer-encoding': 'chunked' } })
+  const [response] = await once(chunked.end(), 'response')
+  t.equal(String(await response.toArray()), '{}', 'chunked')
+
+  const client = connect(await listen(await bodyApp({ http2: true })))
+  t.equal(String(await client.request({ ':method': 'POST', ...headers }).end().toArray()), '{}', 'over HTTP/2')
+  client.close()
 })
 
 t.test('the override works over HTTP/2, and leaves constraints and 404s alone', async (t) => {
