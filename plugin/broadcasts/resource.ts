@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { clientOf, type Transaction } from '../../mercure/embedded/transports/postgres/transaction.js'
 import { templateName } from '../html/printing.js'
+import { forEveryPage } from '../routing/base-path.js'
 import { resolveTemplate } from '../streams/partial.js'
 import type { Streams } from '../streams/stream.js'
 import { elementAttributes } from '../streams/versions.js'
@@ -72,7 +73,7 @@ export function defineResource<Item> (options: AnyResourceOptions<Item>, host: R
     const sent = host.send(() => {
       if (failure) throw failure.error
       const sending = { hub: options.hub, public: options.public, toOthers, requestId, transaction }
-      const broadcast = forEveryone[kind]?.(record) ?? streams
+      const broadcast = forEveryPage(() => forEveryone[kind]?.(record)) ?? streams
       return { topic: valueFor(record, options.topic), streams: broadcast, options: sending, inspect }
     }, { reply, immediate: immediate || transaction !== undefined })
     if (transaction === undefined) return streams

@@ -1,4 +1,4 @@
-import { defineForm, field, partial, stream } from 'fastify-turbo'
+import { defineForm, field, html, partial, stream } from 'fastify-turbo'
 import { MockHub } from 'fastify-turbo/mercure'
 import { turboHeaders } from 'fastify-turbo/testing'
 import t from 'tap'
@@ -134,6 +134,23 @@ t.test("a broadcast holds a fixed base path, and never its sender's header", asy
     await app.turbo.flushBroadcasts()
     t.strictSame(hub.updates.map(({ data }) => new URL(urlsIn(data).at(-1), 'http://a.example').pathname), [expected, expected])
   }
+})
+
+t.test("a resource's fetch leaves the base path to each page", async (t) => {
+  const hub = new MockHub()
+  const app = await turboApp(t, { basePath: fromHeader, mercure: hub })
+  app.get('/tasks/:id', { config: { name: 'task' } }, () => '')
+  const fetch = ({ id }) => app.turbo.path('task', { id })
+  const tasks = app.turbo.resource({ name: 'task', topic: 'board', target: 'tasks', partial: () => html`<li></li>`, fetch })
+  app.post('/', (_request, reply) => {
+    tasks.created({ id: 1 }, { reply })
+    tasks.updated({ id: 2 })
+    return reply.send()
+  })
+  await app.inject({ method: 'POST', url: '/', headers: { 'x-forwarded-prefix': '/chosen' } })
+  await app.turbo.flushBroadcasts()
+  const urls = hub.updates.flatMap(({ data }) => [...data.matchAll(/ url="(.*?)"/g)].map(([, url]) => url))
+  t.strictSame(urls.sort(), ['/_turbo-base/../tasks/1', '/_turbo-base/../tasks/2'])
 })
 
 const unsafe = [
