@@ -66,7 +66,8 @@ const plugin: FastifyPluginAsync<TurboOptions> = async (fastify, options) => {
   const views = await registerViews(fastify, options)
   const renderReply = registerReplies(fastify, options, { steps, routes, views })
   registerFormatters(fastify, { steps, routes, renderReply })
-  await registerForms(fastify, options, views, { identify: liveSettings(options).identify, secret: options.secret })
+  const signing = { identify: liveSettings(options).identify, secret: options.secret }
+  await registerForms(fastify, options, { steps, views }, signing)
 
   const hubs = await registerHubs(fastify, options, { steps, routes, views })
   const parts = { steps, routes, views, hubs }

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import { type Html, html } from '../html/html.js'
 import { assertKnownOptions } from '../known-options.js'
+import type { LeavingSteps } from '../lifecycle/leaving.js'
 import { basePathOf } from '../routing/base-path.js'
 import type { View } from '../streams/partial.js'
 import type { DataArgument } from '../streams/view-data.js'
@@ -9,7 +10,7 @@ import { type ButtonOptions, buttonTo } from './buttons/button-to.js'
 import { createForm, type DataOf, type FormDefinition, type FormOptions } from './definition.js'
 import type { Form } from './form.js'
 import { parseTrustedOrigins } from './http/cross-site.js'
-import { type CsrfToken, csrfTokenOf, followReplies, noteReply } from './http/csrf.js'
+import { type CsrfToken, csrfTokenOf, followReplies, makeTokenEarly, noteReply } from './http/csrf.js'
 import { handleForm, type HandleFormOptions, renderForm } from './http/form-replies.js'
 import { overrideMethods } from './http/method-override.js'
 import { explainMissingMultipart } from './http/missing-multipart.js'
@@ -159,7 +160,7 @@ export const standaloneForms = (options: FormsOptions, views: Views): CreateForm
 export async function registerForms (
   fastify: FastifyInstance,
   options: FormsOptions,
-  views: Views,
+  { steps, views }: { steps: LeavingSteps, views: Views },
   signing: Signing
 ): Promise<void> {
   const app: App = {
@@ -172,6 +173,7 @@ export async function registerForms (
   explainMissingMultipart(fastify)
   if (app.methodOverride) overrideMethods(fastify, app.trustedOrigins)
   followReplies(fastify)
+  steps.beforeStreaming = (reply) => makeTokenEarly(reply, app.csrfToken)
 
   fastify.decorate('createForm', joinViews(app, views))
   fastify.decorateRequest('form', function (definition, options = {}) {

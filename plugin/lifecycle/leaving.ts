@@ -40,6 +40,9 @@ export class LeavingSteps {
   readonly #byName = new Map<StepName, Step>()
   #inOrder: Step[] = []
 
+  /** The last moment at which a streamed reply can get a cookie or change its session. It comes before any `onSend`. */
+  beforeStreaming: (reply: FastifyReply) => void = () => {}
+
   set (name: StepName, step: Step): void {
     this.#byName.set(name, step)
     this.#inOrder = order.flatMap((each) => this.#byName.get(each) ?? [])

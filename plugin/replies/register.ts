@@ -106,7 +106,8 @@ export function registerReplies (
   fastify.decorateRequest('turbo', { getter () { return turboRequest(this) } })
   fastify.decorateReply('turboStream', function (...streams) {
     const [first] = streams
-    return isAsyncIterable(first) ? sendStreamed(this, first, render) : sendStreams(this, streams as Streams, render)
+    if (isAsyncIterable(first)) return sendStreamed(this, first, render, steps)
+    return sendStreams(this, streams as Streams, render)
   })
   fastify.decorateReply('turboRedirect', function (url) { return turboRedirect(this, url) })
   fastify.decorateReply('takeOverFrame', function (options) { return takeOverFrame(this, options) })

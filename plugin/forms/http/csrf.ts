@@ -39,6 +39,16 @@ export function csrfTokenOf (request: FastifyRequest, generate: CsrfToken | unde
   return state.csrfToken?.value
 }
 
+/** A later stream may hold a form, and by then a first visitor's secret could no longer be stored. */
+export function makeTokenEarly (reply: FastifyReply, generate: CsrfToken | undefined): void {
+  noteReply(reply)
+  try {
+    csrfTokenOf(reply.request, generate)
+  } catch {
+    // The reply may need no token. If it does, drawing its form throws this again.
+  }
+}
+
 const protectionOf = (request: FastifyRequest): Protection | undefined =>
   (request.server as { csrfProtection?: Protection }).csrfProtection
 

@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { FastifyReply } from 'fastify'
 import { hasClientLeft } from '../../lifecycle/reply-end.js'
@@ -7,6 +6,7 @@ import { listStreams } from '../../streams/markup.js'
 import { Flashes, type Streams } from '../../streams/stream.js'
 import { leavesPage } from '../redirects.js'
 import type { RenderReply } from '../stream-reply.js'
+import { iterate } from './iterate.js'
 import { forgetSavedFlashes, hasPendingFlashes } from './saved-flashes.js'
 
 /** An iterator that never waits must still let other requests have their turn, after this many values. */
@@ -50,14 +50,12 @@ export class Chunks {
   stop (): void {
     if (this.#state === 'over') return
     this.#state = 'over'
-    // Its iterator would end it only after the next value, and not at all before the first.
-    if (this.#source instanceof Readable) this.#source.destroy()
     new Promise((resolve) => resolve(this.#open().return?.()))
       .catch((err: unknown) => this.#reply.log.error({ err }, 'The iterator of a streamed reply failed as it ended'))
   }
 
   #open (): AsyncIterator<Streams> {
-    return this.#iterator ??= this.#source[Symbol.asyncIterator]()
+    return this.#iterator ??= iterate(this.#source)
   }
 
   async #step (): Promise<string> {

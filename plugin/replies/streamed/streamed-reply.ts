@@ -1,6 +1,7 @@
 // Sends the streams of an async iterable as they are yielded. plugin/browser/requests/streamed-replies.ts shows them.
 import { Readable } from 'node:stream'
 import type { FastifyReply } from 'fastify'
+import type { LeavingSteps } from '../../lifecycle/leaving.js'
 import { hasClientLeft, noteStreamingBegun } from '../../lifecycle/reply-end.js'
 import { holdReply } from '../../lifecycle/send.js'
 import { stream, type Streams } from '../../streams/stream.js'
@@ -14,7 +15,12 @@ export const isAsyncIterable = (value: unknown): value is AsyncIterable<Streams>
   typeof value === 'object' && value !== null && Symbol.asyncIterator in value
 
 /** Nothing is sent before the first stream, so until then the reply can get cookies, or become an error. */
-export function sendStreamed (reply: FastifyReply, source: AsyncIterable<Streams>, render: RenderReply): FastifyReply {
+export function sendStreamed (
+  reply: FastifyReply,
+  source: AsyncIterable<Streams>,
+  render: RenderReply,
+  steps: LeavingSteps
+): FastifyReply {
   const chunks = new Chunks(reply, source, render)
   // The visitor has left, or something else has been sent in this reply's place.
   if (hasClientLeft(reply)) chunks.stop()
@@ -30,6 +36,7 @@ export function sendStreamed (reply: FastifyReply, source: AsyncIterable<Streams
     reply.type(streamContentType)
     if (first === undefined) return void reply.send('')
     keepUnbuffered(reply)
+    steps.beforeStreaming(reply)
     reply.send(bodyOf(first, chunks, reply))
   }
 

@@ -3,6 +3,8 @@ import { request as httpRequest } from 'node:http'
 import { connect } from 'node:http2'
 import { PassThrough } from 'node:stream'
 import compress from '@fastify/compress'
+import cookie from '@fastify/cookie'
+import csrf from '@fastify/csrf-protection'
 import etag from '@fastify/etag'
 import { defineForm, field, partial, stream } from 'fastify-turbo'
 import { MockHub } from 'fastify-turbo/mercure'
@@ -121,6 +123,29 @@ t.test('so is a Readable, though nothing more comes from it', async (t) => {
   await until(() => progress.closed)
   await app.inject('/turn')
   t.strictSame(errorsOf(app), [])
+})
+
+t.test('so is a web stream', async (t) => {
+  let isCancelled = false
+  const app = await appFor(t, () => new ReadableStream({
+    start: (controller) => controller.enqueue(token('one')),
+    cancel () { isCancelled = true }
+  }))
+  const answer = await post(t, await listen(app))
+  answer.leave()
+  await until(() => isCancelled)
+  await app.inject('/turn')
+  t.strictSame(errorsOf(app), [])
+})
+
+t.test("a web stream's error is logged once", async (t) => {
+  const app = await appFor(t, () => new ReadableStream({
+    start: (controller) => controller.enqueue(token('one')),
+    pull: (controller) => controller.error(new Error('The model has failed'))
+  }))
+  t.match((await submit(app, '/')).body, 'turbo:stream-error')
+  await app.inject('/turn')
+  t.strictSame(errorsOf(app), ['The model has failed'])
 })
 
 t.test('over HTTP/2 too, leaving ends the iterator and is no error', async (t) => {
@@ -265,4 +290,34 @@ t.test("a form's onSuccess can be an async generator, which also runs for a brow
   t.equal((await send('why', turboHeaders().accept)).body, markupOf('why'))
   t.match(await send('how', 'text/html'), { statusCode: 303, headers: { location: '/ask' } })
   t.strictSame(asked, ['why', 'how'])
+})
+
+async function registerCsrf (app) {
+  await app.register(cookie)
+  await app.register(csrf)
+}
+
+t.test('a form in a later stream has a token that works, on a first visit too', async (t) => {
+  const noteForm = defineForm({ name: 'note', fields: { text: field.text() } })
+  const hasBegun = gate()
+  const app = await appFor(t, async function* (request) {
+    yield token('one')
+    await hasBegun
+    yield token((await request.form(noteForm)).render())
+  }, { before: registerCsrf })
+  app.post('/notes', (_request, reply) => reply.handleForm(noteForm, { onSuccess: () => '/' }))
+  const answer = await post(t, await listen(app))
+  answer.read()
+  hasBegun.open()
+  await once(answer.response, 'end')
+
+  const [, _csrf] = /name="_csrf" value="(.*?)"/.exec(answer.text)
+  const headers = { cookie: String(answer.response.headers['set-cookie']).split(';')[0] }
+  t.equal((await app.inject({ method: 'POST', url: '/notes', headers, body: { _csrf, note: { text: 'a' } } })).statusCode, 303)
+})
+
+t.test('a reply that holds no form is sent though no token can be made', async (t) => {
+  const forms = { csrfToken: ({ request }) => request.user.id }
+  const app = await appFor(t, async function* () { yield token('one') }, { before: registerCsrf, forms })
+  t.equal((await submit(app, '/')).body, markupOf('one'))
 })
