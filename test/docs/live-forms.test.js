@@ -1,7 +1,7 @@
 import { defineForm, field } from 'fastify-turbo'
 import t from 'tap'
 import { formSite, offers, showsErrors } from '../browser/live-forms/site.js'
-import { towns } from '../plugin/forms/computed/places.js'
+import { records, towns } from '../plugin/forms/computed/places.js'
 import { browserTest } from '../support/browser.js'
 import { examples } from '../support/docs.js'
 
@@ -28,6 +28,13 @@ browserTest('live-forms.md: the ticket form', async (t) => {
   await page.getByLabel('Reason').fill('Fire')
   await showsErrors(page, [])
   t.strictSame(await site.save(), { email: 'ann@example.com', country: 'fr', town: towns.fr[1], urgent: true, reason: 'Fire' })
+})
+
+t.test('live-forms.md: a model that holds ids', async (t) => {
+  const town = field.choice({ choices: towns.fr, ...records })
+  const townId = await run('ids', { town }, 'townId')
+  const form = await defineForm({ fields: { townId } }).create().submit({ townId: '2' })
+  t.strictSame(form.applyTo({ townId: null }), { townId: 2 })
 })
 
 t.test('live-forms.md: a whole definition', async (t) => {

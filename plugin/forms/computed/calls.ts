@@ -1,11 +1,12 @@
 import type { FastifyRequest } from 'fastify'
+import { stateOf } from '../../lifecycle/request-state.js'
 import { Results } from './results.js'
 import { readValue, type Surroundings, unknownYet } from './scope-data.js'
 
 type AppFunction = (...given: unknown[]) => unknown
 
 /**
- * Calls the functions of one form. A call that would read the same data as an earlier one gets that one's result, so
+ * Calls the functions of forms. A call that would read the same data as an earlier one gets that one's result, so
  * the rows of a list share a query for their choices.
  */
 export class Calls {
@@ -16,6 +17,16 @@ export class Calls {
 
   constructor (request: FastifyRequest | undefined) {
     this.#request = request
+  }
+
+  /** Those that a request's forms share. */
+  static sharedIn (request: FastifyRequest): Calls {
+    return (stateOf(request).formCalls ??= new Calls(request)) as Calls
+  }
+
+  /** Once a form has been submitted, the app may save it. The forms that it makes after that must ask anew. */
+  static forgetIn (request: FastifyRequest): void {
+    stateOf(request).formCalls = undefined
   }
 
   /** `args` come before the scope. `path` names the field in an error. */

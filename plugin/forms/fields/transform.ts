@@ -16,10 +16,23 @@ export interface Transform<Value, Result> {
 
 type ModelOf<Result> = Exclude<Awaited<Result>, Refusal>
 
+/** As text, or an id that is an object, as MongoDB's is, would be taken for a record. */
+const idsAsText = (stored: unknown): unknown =>
+  Array.isArray(stored) || stored instanceof Set ? [...stored].map(String) : String(stored)
+
 export function transform<Value, Result, Part extends 'mapped' | 'unmapped'> (
   input: Field<Value, Part>,
   ways: Transform<Value, Result>
-): Field<ModelOf<Result>, Part> {
+): Field<ModelOf<Result>, Part>
+/** For a field that chooses records, in a model that holds their ids. */
+export function transform<Value extends object | null, Result, Part extends 'mapped' | 'unmapped'> (
+  input: Field<Value, Part>,
+  ways: Pick<Transform<Value, Result>, 'toModel'> & { toForm?: undefined }
+): Field<ModelOf<Result>, Part>
+export function transform (
+  input: Field<unknown, 'mapped' | 'unmapped'>,
+  ways: Partial<Transform<unknown, unknown>>
+): Field<unknown, 'mapped' | 'unmapped'> {
   const spec = Field.specOf(input, 'The first argument of field.transform()')
   if (spec.kind !== 'input' || spec.control.writeOnly || spec.awaitsGuess || spec.transformer) {
     const found = spec.kind === 'input' && spec.transformer ? 'transform' : spec.type
@@ -27,7 +40,8 @@ export function transform<Value, Result, Part extends 'mapped' | 'unmapped'> (
   }
   // An instance may have members of its own.
   if (!isObject(ways) || isPlain(ways as object)) assertKnownOptions('field.transform()', ways, ['toModel', 'toForm'])
-  if (typeof ways.toModel !== 'function' || typeof ways.toForm !== 'function') {
+  const { toModel, toForm = spec.options.choiceValue ? idsAsText : undefined } = ways
+  if (typeof toModel !== 'function' || typeof toForm !== 'function') {
     throw new TypeError('field.transform() needs both ways: field.transform(field.text(), { toModel: (text) => ..., toForm: (stored) => ... })')
   }
   // A schema or a button may let a field stay empty whose type promises `toModel` a value.
@@ -35,10 +49,10 @@ export function transform<Value, Result, Part extends 'mapped' | 'unmapped'> (
   const transformer: Transformer = {
     toModel (value, context) {
       if (value === null && !takesNull) return null
-      return ways.toModel(value as Value, context as TransformContext)
+      return toModel.call(ways, value, context as TransformContext)
     },
     toForm (stored) {
-      const value = ways.toForm(stored as never)
+      const value = toForm.call(ways, stored as never)
       if (value instanceof Promise) throw new TypeError('The toForm function of field.transform() cannot be async; load what it needs with the record')
       return value
     }

@@ -1,5 +1,6 @@
 import { defineForm, field } from 'fastify-turbo'
 import t from 'tap'
+import { z } from 'zod'
 import { editing, elements } from '../support.js'
 import { people, personLookup } from './places.js'
 
@@ -26,6 +27,31 @@ t.test('a page holds only what is chosen, and saving it untouched changes nothin
     t.equal((await save(await open())).status, 303)
     t.equal(record.owner, owner)
   }
+})
+
+t.test('with a toModel alone, the model holds ids: in an empty column, in a new row and for a schema', async (t) => {
+  const ownerId = field.transform(personLookup({ required: false }), { toModel: (person) => person?.id ?? null })
+  const schema = z.object({ rows: z.array(z.object({ ownerId: z.number().nullable() })) })
+  const definition = defineForm({ schema, fields: { rows: field.collection(field.group({ ownerId })) } })
+  const record = { rows: [{ id: 1, ownerId: 5 }, { id: 2, ownerId: null }, { id: 3, ownerId: 5 }] }
+  const rows = [{ id: 1, ownerId: '' }, { id: 2, ownerId: '6' }, { id: 3, ownerId: '5' }, { ownerId: '8' }]
+  const form = await definition.create({ initial: record }).submit({ rows })
+  t.strictSame(form.applyTo(record).rows.map(({ ownerId }) => ownerId), [null, 6, 5, 8])
+})
+
+t.test('such ids may be a list, and objects, which an untouched form leaves as they are', async (t) => {
+  class Key {
+    constructor (number) { this.number = number }
+    toString () { return String(this.number) }
+  }
+  const owners = field.transform(personLookup({ multiple: true }), { toModel: (chosen) => chosen.map(({ id }) => new Key(id)) })
+  const keys = [new Key(7), new Key(9)]
+  const record = { owners: keys }
+  const { open, save } = await editing(t, defineForm({ name: 'f', fields: { owners } }), record)
+  t.equal((await save(await open())).status, 303)
+  t.equal(record.owners, keys)
+  await save(await open({ 'f[owners][]': '4' }))
+  t.strictSame(record.owners, [new Key(4)])
 })
 
 t.test('a stored record that may no longer be chosen is shown by its name, with an error that can be mended', async (t) => {
