@@ -64,7 +64,7 @@ field.choice({ choices: () => towns(null), choiceValue: (town) => town.code, cho
 field.lookup({ search: towns, choiceValue: (town: Town) => town.id, choiceLabel: (town: Town) => town.name })
 
 const town = field.choice({ choices: () => towns(null), choiceValue: (town) => town.id, choiceLabel: (town) => town.name })
-const withIds = defineForm({ fields: { townId: field.transform(town, { toModel: (town) => town.id }) } })
+export const withIds = defineForm({ fields: { townId: field.transform(town, { toModel: (town) => town.id }) } })
 export const holdsId: Same<DataOf<typeof withIds>, { townId: number }> = true
 // @ts-expect-error: text needs a toForm
 field.transform(field.text(), { toModel: (text) => text.length })
