@@ -7,7 +7,6 @@ import { matchersFor } from '../../mercure/protocol/matchers.js'
 import { protocolFor } from '../../mercure/protocol/versions.js'
 import { invalidConfig } from '../../mercure/settings.js'
 import { listSelectors } from '../../mercure/updates/topics.js'
-import { keepPrivate } from '../lifecycle/keep-private.js'
 import { type Step, unlessHandlerFailed } from '../lifecycle/leaving.js'
 import { type CookieGrants, type CookieJar, stateOf } from '../lifecycle/request-state.js'
 import { assertUnsent } from '../lifecycle/send.js'
@@ -36,6 +35,15 @@ export function grantByCookie (reply: FastifyReply, hub: HubLike, grants: Grants
 
 export function clearCookie (reply: FastifyReply, hub: HubLike): void {
   setCookie(reply, hub, undefined)
+}
+
+/** Keeps a reply that is meant for one visitor out of shared caches. */
+export function keepPrivate (reply: FastifyReply): void {
+  const others = String(reply.getHeader('cache-control') ?? '')
+    .match(/(?:[^,"]|"[^"]*")+/g)?.map((directive) => directive.trim())
+    .filter((directive) => !/^(public|private|s-maxage)\b/i.test(directive))
+  reply.header('cache-control', ['private', ...others ?? []].join(', '))
+  for (const name of ['cdn-cache-control', 'surrogate-control']) if (reply.hasHeader(name)) reply.header(name, 'no-store')
 }
 
 function setCookie (reply: FastifyReply, hub: HubLike, grants: CookieGrants | undefined): void {

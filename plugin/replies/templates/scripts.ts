@@ -4,7 +4,6 @@ import type { FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify'
 import { renderAttributes } from '../../html/attributes.js'
 import { Html } from '../../html/html.js'
 import { assertKnownOptions } from '../../known-options.js'
-import { keepPrivate } from '../../lifecycle/keep-private.js'
 import type { OwnRoutes } from '../../routing/own-routes.js'
 import { appendVary } from '../vary.js'
 import * as sources from './script-sources.js'
@@ -64,6 +63,8 @@ function folderOf (script: Script): string {
   return pageFolder ??= hashOf([page, ...parts.values()].map(({ hash }) => hash).join())
 }
 
+const forGood = 'max-age=31536000, immutable'
+
 function send (reply: FastifyReply, script: Script | undefined): void {
   if (script === undefined) return reply.callNotFound()
   const { params, headers } = reply.request
@@ -71,7 +72,7 @@ function send (reply: FastifyReply, script: Script | undefined): void {
   const current = (params as { hash: string }).hash === folderOf(script)
   const gzip = acceptsGzip(headers['accept-encoding'])
   reply.type('text/javascript; charset=utf-8')
-  reply.header('cache-control', current ? 'public, max-age=31536000, immutable' : 'no-store')
+  reply.header('cache-control', current ? `public, ${forGood}` : 'no-store')
   appendVary(reply, 'Accept-Encoding')
   if (gzip) reply.header('content-encoding', 'gzip')
   reply.send(gzip ? script.gzipped : script.source)
@@ -79,7 +80,8 @@ function send (reply: FastifyReply, script: Script | undefined): void {
 
 /** A rolling session sets its cookie on every reply. A route's own hook runs after the app's, and so sees that. */
 const keepCookiesPrivate: onSendHookHandler = (_request, reply, _payload, done) => {
-  if (reply.hasHeader('set-cookie')) keepPrivate(reply)
+  const isShared = reply.getHeader('cache-control') === `public, ${forGood}`
+  if (isShared && reply.hasHeader('set-cookie')) reply.header('cache-control', `private, ${forGood}`)
   done()
 }
 
