@@ -82,13 +82,14 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
 
   function parseTyped (text: string, locale: string | undefined, options: Own): ReturnType<typeof parseNumber> {
     if (type === 'percent') return parseNumber(barePercentage(text), { locale })
-    if (type !== 'money') return parseNumber(text, { locale })
+    if (type !== 'money') return parseNumber(text, { locale, places: type === 'integer' ? 0 : undefined })
     const { currency } = options
     const notation = currency && locale ? moneyNotation(currency, locale) : undefined
     return parseNumber(bareAmount(text, currency, locale), { locale, notation, places: scaleOf(options) })
   }
 
-  function parse (text: string, locale: string | undefined, options: Own): Amount | Refusal {
+  /** With `keepsDigits`, no digit may be rounded away. */
+  function parse (text: string, locale: string | undefined, options: Own, keepsDigits = false): Amount | Refusal {
     const typed = parseTyped(text, locale, options)
     const scale = type === 'money' ? scaleOf(options) : type === 'integer' ? 0 : 2
     if (scale === 0 && (typeof typed !== 'object' || typed.exponent < 0)) return refuse('integer', { example: '1234' })
@@ -101,6 +102,7 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
     const value = shift(typed, shiftOf(options))
     if (!Number.isFinite(toNumber(value))) return refuse('tooManyDigits')
     if (options.exact) return exactText(value, options)
+    if (keepsDigits && toText(decimalOf(toNumber(value))!) !== toText(value)) return refuse('tooManyDigits')
     const mustBeExact = type === 'integer' || type === 'money'
     return mustBeExact && !Number.isSafeInteger(toNumber(shift(typed, scale))) ? refuse('tooManyDigits') : toNumber(value)
   }
@@ -148,7 +150,9 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
       const isValue = typeof submitted === 'number' || typeof submitted === 'bigint'
       if (isValue) return parse(plainText(submitted, context.options), undefined, context.options)
       const text = submittedText(submitted)
-      return typeof text === 'string' ? parse(text, localeOf(context), context.options) : text
+      if (typeof text !== 'string') return text
+      const isStoredExactly = typeof context.initial === 'bigint' || typeof context.initial === 'string'
+      return parse(text, localeOf(context), context.options, isStoredExactly && text !== show(context.initial, context))
     },
     show: (value, context) => [show(value, context)],
     // No number can stand for it, and the visitor has nothing to mend.

@@ -39,6 +39,8 @@ interface Extras {
   transforms?: boolean
   /** A function of the app sees the value before the schema does. */
   preprocessed?: boolean
+  /** How many digits a timestamp must have after its seconds, or -1 if it must have no seconds. */
+  precision?: number
   makeDefault?: () => unknown
   /** It has a default that only running it can tell. */
   fillsIn?: boolean

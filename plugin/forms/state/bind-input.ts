@@ -9,10 +9,12 @@ import type { Submission } from './submission.js'
 
 const isText = (item: unknown): boolean => typeof item === 'string' || typeof item === 'number'
 
+const isFalseOrNoItems = (value: unknown): boolean => value === false || (Array.isArray(value) && value.length === 0)
+
 /** Whether JSON names another kind of nothing than the stored one. No page sends `null`, `false` or an empty list. */
 export function isOtherNothing (submitted: unknown, initial: unknown): boolean {
-  if (initial === '') return submitted === null
-  return initial === null && (submitted === false || (Array.isArray(submitted) && submitted.length === 0))
+  if (initial === '' || isFalseOrNoItems(initial)) return submitted === null
+  return initial === null && isFalseOrNoItems(submitted)
 }
 
 /** Whether a control came back as it was shown, allowing for what a page and a browser do to a text. */

@@ -1,16 +1,16 @@
 import { dependsOnOf } from '../computed/options.js'
 import { readUnsent } from '../computed/unsent.js'
 import { marks, reserved } from '../fields/compound.js'
-import { type GroupSpec, isRequired, type Spec } from '../fields/field.js'
+import type { GroupSpec, Spec } from '../fields/field.js'
 import { freshMark, placeOf, updateMark } from '../live/marks.js'
 import { refuse } from '../messages.js'
-import { readProperty } from '../model/properties.js'
 import { bindRows } from '../rows/bind-rows.js'
 import type { Settings } from '../settings.js'
 import { bindInput } from './bind-input.js'
+import { holdsUnseenValue, isOnlyUnticked } from './emptied-groups.js'
 import { computedStart, fieldStart, fill, halfStart, halves, withFewestRows } from './fill.js'
 import { isNothing, isTree, own } from './names.js'
-import { addError, changesNothing, type FieldNode, hasStoredFile, hasStoredValue, isPassedOver, newNode, type Start } from './node.js'
+import { addError, changesNothing, type FieldNode, newNode, type Start } from './node.js'
 import type { Submission } from './submission.js'
 import { isStale } from './version.js'
 
@@ -21,25 +21,6 @@ export interface BindOptions {
   isQuery: boolean
 }
 
-/** Whether the visitor has to fill in a field, or something inside it. */
-function isNeeded (field: FieldNode): boolean {
-  if (!isRequired(field.spec) || field.disabled) return false
-  return field.spec.kind === 'group' ? field.children.some(isNeeded) : !hasStoredFile(field)
-}
-
-/**
- * Whether a group that looks empty holds what no page shows: a stored file, a password, a field that is switched off,
- * or a key left out by `only`.
- * A visitor who has emptied a field that the group requires means it to go all the same.
- */
-function holdsUnseenValue ({ spec, children, initial }: FieldNode): boolean {
-  if (spec.kind !== 'group') return false
-  const isUnseen = (field: FieldNode): boolean =>
-    (isPassedOver(field) || (field.spec.state === 'off' && !field.blank)) && hasStoredValue(field)
-  const holdsOmitted = [...spec.shape?.omitted?.keys() ?? []].some((name) => readProperty(initial, name) != null)
-  return (holdsOmitted || children.some(isUnseen)) && !children.some(isNeeded)
-}
-
 /** Reads submitted values into the declared fields. `before` is the form as it was until then. */
 export function bind (
   before: Start & { spec: Spec },
@@ -47,7 +28,8 @@ export function bind (
   options: BindOptions,
   settings: Settings
 ): { root: FieldNode, submission: Submission } {
-  const isPage = !options.isQuery && own(values, reserved.form) !== undefined
+  const isFromPage = own(values, reserved.form) !== undefined
+  const isPage = isFromPage && !options.isQuery
   const isUpdate = own(values, updateMark) !== undefined
   const submission: Submission = {
     clicked: undefined,
@@ -89,6 +71,7 @@ export function bind (
     }
     const node = newNode(spec, parent, key, start)
     node.kept = false
+    node.sentAsNull = submitted === null
     switch (spec.kind) {
       case 'input':
         bindInput(node, submitted, settings, submission)
@@ -109,7 +92,8 @@ export function bind (
     }
     if (!isTree(submitted) && !isNothing(submitted)) addError(node, refuse('invalid'), settings)
     node.blank = node.children.every((child) => child.blank || child.disabled) && !holdsUnseenValue(node)
-    node.unchanged = node.children.every(changesNothing)
+    node.unticked = parent !== undefined && isOnlyUnticked(node, submitted, isFromPage)
+    node.unchanged = node.children.every(changesNothing) && !(node.unticked && node.initial == null)
     return node
   }
 

@@ -6,7 +6,7 @@ export const mappedChildren = (node: FieldNode): FieldNode[] => node.children.fi
 
 /** Whether a field is an optional group that was left empty. */
 export const isLeftOut = (node: FieldNode): boolean =>
-  node.spec.kind === 'group' && node.parent !== undefined && node.blank && !isRequired(node.spec)
+  node.spec.kind === 'group' && node.parent !== undefined && node.blank && !node.unticked && !isRequired(node.spec)
 
 /** The value of a field: only what is declared and mapped, and what its schema returned where one has run. */
 export function dataOf (node: FieldNode): unknown {

@@ -5,6 +5,7 @@ import { english, fillIn, type Message, type MessageKey, type Refusal } from '..
 import type { SentList } from '../rows/sent.js'
 import type { Settings } from '../settings.js'
 import type { SentFiles } from '../uploads/field/sent-files.js'
+import { hasId } from '../values/records.js'
 import { humanize } from '../values/text.js'
 
 /** What a field starts with. A field of a form that has not been submitted is also the start of the submitted one. */
@@ -40,8 +41,12 @@ export interface FieldNode extends Start {
   unchanged: boolean
   /** Whether it belongs to another branch of a union than the one that was chosen. */
   inactive: boolean
-  /** Whether it holds nothing. An optional group that does is `null`. */
+  /** Whether it holds nothing. An optional group that does is `null`, unless it is `unticked`. */
   blank: boolean
+  /** Of a blank group: whether that only says no to its checkboxes. */
+  unticked: boolean
+  /** Whether JSON gave `null` for it, which no page can. */
+  sentAsNull: boolean
   value: unknown
   /** Of a field with a transformer: its value as the model holds it. */
   model: unknown
@@ -87,6 +92,8 @@ export function newNode (spec: Spec, parent: FieldNode | undefined, key: string,
     unchanged: true,
     inactive: false,
     blank: true,
+    unticked: false,
+    sentAsNull: false,
     value: null,
     model: start.stored ?? null,
     typed: undefined,
@@ -159,6 +166,15 @@ export function hasStoredValue ({ source, initial, files }: FieldNode): boolean 
   if (files?.removesAll) return false
   return source === 'record' && initial != null && initial !== '' && !(Array.isArray(initial) && initial.length === 0)
 }
+
+function isInStoredRecord (node: FieldNode | undefined): boolean {
+  if (node?.source !== 'record') return false
+  const isStored = hasId(node.initial) && node.children.some(({ source }) => source === 'record')
+  return isStored || isInStoredRecord(node.parent)
+}
+
+/** Whether a saved record says nothing of a field, as when its column was not loaded or has another name. */
+export const isUnloaded = (node: FieldNode): boolean => node.source === 'default' && isInStoredRecord(node.parent)
 
 /** Whether a file input stands for a file that the record has already. */
 export const hasStoredFile = (node: FieldNode): boolean => node.spec.type === 'file' && hasStoredValue(node)

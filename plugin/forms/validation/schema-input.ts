@@ -1,16 +1,13 @@
-import { type GroupSpec, type InputSpec, isMapped, isRequired, transformerOf } from '../fields/field.js'
+import { type GroupSpec, isMapped, isRequired, transformerOf } from '../fields/field.js'
 import { copyOfPlain } from '../model/comparing.js'
 import { readProperty } from '../model/properties.js'
 import { hasDefault, type Shape } from '../schema/shape.js'
 import { spare } from '../schema/spared.js'
 import type { Settings } from '../settings.js'
 import { dataOf, isLeftOut } from '../state/data.js'
-import { contextOf, type FieldNode, hasStoredFile, hasStoredValue, isPassedOver } from '../state/node.js'
-import { decimalOf, toText } from '../values/decimal.js'
+import { type FieldNode, hasStoredFile, hasStoredValue, isPassedOver, isUnloaded } from '../state/node.js'
 import { isObject } from '../values/records.js'
-import { asType } from '../values/text.js'
-import { mondayOf } from '../values/time/periods.js'
-import { isValidDate } from '../values/time/stored.js'
+import { converted } from './converted.js'
 import { type Chosen, rulesApply } from './groups.js'
 import { chosenVariant } from './variants.js'
 
@@ -24,46 +21,12 @@ export interface SchemaInput {
   quotations: Set<string>
 }
 
-function toDate (text: string, node: FieldNode, settings: Settings): unknown {
-  const { initial, spec } = node
-  const firstDay = new Date(spec.type === 'week' && text.includes('-W') ? mondayOf(text) : text)
-  if (!isValidDate(initial)) return firstDay
-  if (node.unchanged) return initial
-  // A day that is changed keeps its time of day.
-  const stored = (spec as InputSpec).control?.store?.(text as never, initial, contextOf(node, settings))
-  return isValidDate(stored) ? stored : firstDay
-}
-
-function fromText (text: string, { accepts, literals }: Shape): unknown {
-  const literal = literals.find((literal) => String(literal) === text)
-  if (literal !== undefined) return literal
-  if (accepts.has('number') && decimalOf(text)) return Number(text)
-  return [...accepts].map((type) => asType(text, type)).find((value) => value !== text) ?? text
-}
-
-/** Gives a value the type that its schema asks for. A hidden input, for one, has only text to give. */
-function converted (value: unknown, shape: Shape | undefined, node: FieldNode, settings: Settings): unknown {
-  if (Array.isArray(value)) return value.map((item) => converted(item, shape?.items, node, settings))
-  const type = isValidDate(value) ? 'Date' : typeof value
-  if (!shape || shape.accepts.has(type) || shape.literals.includes(value)) return value
-  const { accepts } = shape
-  if (typeof value === 'string' && accepts.has('Date')) return toDate(value, node, settings)
-  if (isValidDate(value) && accepts.has('string')) return value.toISOString().slice(0, node.spec.type === 'date' ? 10 : undefined)
-  // The app's own function expects what the field gives.
-  if (shape.preprocessed) return value
-  if (typeof value === 'string') return fromText(value, shape)
-  if (typeof value === 'boolean') return accepts.has('number') || shape.literals.includes(Number(value)) ? Number(value) : value
-  const exact = (type === 'number' || type === 'bigint') && decimalOf(value)
-  if (!exact) return value
-  const text = toText(exact)
-  const retyped = fromText(text, shape)
-  return retyped !== text || accepts.has('string') || shape.literals.includes(text) ? retyped : value
-}
-
 /** What stands for a field that was left empty. `undefined` is absent. */
-function nothing ({ spec }: FieldNode, shape: Shape | undefined): null | '' | undefined {
+function nothing ({ spec, errors }: FieldNode, shape: Shape | undefined): null | '' | undefined {
   if (shape?.nullable) return null
   if (!shape || shape.optional) return undefined
+  // The field has been refused already. The app's own function may count on text, and throw at anything else.
+  if (shape.preprocessed && shape.accepts.has('string') && errors.length > 0) return ''
   // A field that was declared optional, where the schema insists on a string, can only mean the empty one.
   return shape.takesEmpty || (shape.accepts.has('string') && !isRequired(spec)) ? '' : undefined
 }
@@ -79,7 +42,7 @@ function isExcused (node: FieldNode, shape: Shape | undefined, chosen: Chosen): 
 function isSpared (node: FieldNode, shape: Shape | undefined, value: unknown): boolean {
   if (node.spec.state === 'off') return value !== undefined || shape?.optional === false
   if (hasStoredFile(node) && node.blank) return value !== undefined || shape?.optional === false
-  if (isPassedOver(node)) return value === '' && hasStoredValue(node)
+  if (isPassedOver(node)) return value === '' && (hasStoredValue(node) || isUnloaded(node))
   // A discriminator says which branch of a union applies, and is needed as it is.
   const isDiscriminator = node.parent?.spec.kind === 'group' && node.parent.spec.shape?.discriminator === node.key
   if (!node.kept || node.source !== 'record' || isDiscriminator) return false
@@ -155,8 +118,9 @@ export function schemaInput (
     const isEmptyList = Array.isArray(value) && value.length === 0
     // "At least one, or no list at all."
     const isNoList = isEmptyList && Boolean(shape?.minItems) && canBeLeftOut(shape!)
-    const staysNull = node.unchanged && node.initial === null && shape?.nullable && (value === false || isEmptyList)
-    if (value === null || isNoList || staysNull) return nothing(node, shape)
+    const meansNull = node.sentAsNull || (node.unchanged && node.initial === null)
+    const isNull = meansNull && shape?.nullable && (value === false || isEmptyList)
+    if (value === null || isNoList || isNull) return nothing(node, shape)
     if (transformerOf(spec)) return writesDefaults ? copyOfPlain(value) : value
     return spec.kind === 'input' || spec.kind === 'repeated' ? converted(value, shape, node, settings) : value
   }

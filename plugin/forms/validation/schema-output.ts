@@ -1,13 +1,10 @@
 import { type GroupSpec, holds, type Spec } from '../fields/field.js'
 import { follow } from '../state/follow.js'
 import { type FieldNode, rowsInData } from '../state/node.js'
-import { isObject, isPlain, type Plain } from '../values/records.js'
+import { inAnySpelling, isObject, isPlain, type Plain } from '../values/records.js'
 
 const hidesSomething = (spec: Spec): boolean =>
   spec.options.mapped === false || (spec.kind === 'group' && spec.shape?.omitted !== undefined)
-
-/** `is_admin`, `isAdmin` and `is-admin` give the same. */
-const inAnySpelling = (name: string): string => name.replace(/(?<=[^_-])[_-]/g, '').toLowerCase()
 
 /** The keys of what a schema returned that stand for properties that `only` leaves out. */
 function omittedKeys ({ shape, fields }: GroupSpec, value: Plain): string[] {

@@ -1,24 +1,62 @@
+import type { GroupSpec } from '../fields/field.js'
 import { isNeeded, type Shape } from '../schema/shape.js'
-import { allNodes, childAt, type FieldNode } from '../state/node.js'
+import { allNodes, childAt, type FieldNode, hasStoredValue } from '../state/node.js'
+
+function variantFor (shape: Shape, value: unknown): Shape | undefined {
+  const names = ({ properties }: Shape): string[] => properties!.get(shape.discriminator!)!.literals.map(String)
+  return shape.variants!.find((variant) => names(variant).includes(String(value)))
+}
 
 /** The branch of a discriminated union that a group's values choose. */
 export function chosenVariant (group: FieldNode, shape: Shape | undefined): Shape | undefined {
-  const name = shape?.discriminator
-  if (name === undefined) return undefined
-  const chosen = String(childAt(group, name)?.value)
-  return shape!.variants!.find(({ properties }) => properties!.get(name)!.literals.map(String).includes(chosen))
+  return shape?.discriminator === undefined ? undefined : variantFor(shape, childAt(group, shape.discriminator)?.value)
 }
 
 const variantOf = (node: FieldNode | undefined): Shape | undefined =>
   node?.spec.kind === 'group' ? chosenVariant(node, node.spec.shape) : undefined
 
+/** The discriminator of the nearest union that a field lies in. */
+function discriminatorAround ({ parent }: FieldNode): FieldNode | undefined {
+  if (parent === undefined) return undefined
+  const name = parent.spec.kind === 'group' ? parent.spec.shape?.discriminator : undefined
+  return name === undefined ? discriminatorAround(parent) : childAt(parent, name)
+}
+
+export const hasNewVariant = (field: FieldNode): boolean => discriminatorAround(field)?.unchanged === false
+
+/** Whether the branch has changed to one that has a key of this name too, but for another type of value. */
+export function isRetyped (field: FieldNode): boolean {
+  const discriminator = discriminatorAround(field)
+  if (discriminator?.unchanged !== false || field.spec.kind !== 'input' || field.kept) return false
+  const union = discriminator.parent!
+  const steps = field.path.split('.').slice(union.path === '' ? 0 : union.path.split('.').length)
+  const typesIn = (value: unknown): string | undefined => {
+    const variant = variantFor((union.spec as GroupSpec).shape!, value)
+    const shape = steps.reduce((at, step) => at?.items ?? at?.properties?.get(step), variant)
+    return shape && [...shape.accepts].join()
+  }
+  const before = typesIn(discriminator.initial)
+  return before !== undefined && before !== typesIn(discriminator.value)
+}
+
 /** Sets aside the fields of the branches that were not chosen, with whatever is wrong in them. */
 export function setAsideOtherVariants (group: FieldNode): void {
   const variant = variantOf(group)
-  if (variant === undefined || group.spec.kind !== 'group') return
-  for (const field of group.children) {
-    field.inactive = group.spec.shape!.properties!.has(field.key) && !variant.properties!.has(field.key)
-    if (field.inactive) for (const node of allNodes(field)) node.errors = []
+  if (variant !== undefined) setAside(group, variant)
+}
+
+/** Branches may share an object or a list, and differ inside it. */
+function setAside (node: FieldNode, chosen: Shape): void {
+  const united = node.spec.kind === 'group' ? node.spec.shape?.properties : undefined
+  for (const field of node.children) {
+    const inner = chosen.items ?? chosen.properties?.get(field.key)
+    field.inactive = inner === undefined && chosen.properties !== undefined && united?.has(field.key) === true
+    if (field.inactive) for (const each of allNodes(field)) each.errors = []
+    else if (inner !== undefined && variantOf(field) === undefined) setAside(field, inner)
+
+    const mustBeRewritten = field.inactive ? hasNewVariant(field) && hasStoredValue(field) : isRetyped(field)
+    if (mustBeRewritten) field.unchanged = false
+    node.unchanged &&= field.unchanged
   }
 }
 

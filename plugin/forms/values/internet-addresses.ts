@@ -23,7 +23,8 @@ function withScheme (text: string, protocols: readonly string[]): string {
 
 // The URL parser mends or accepts each of these, and the address that results is not the one that was meant.
 function isMistyped (text: string, { hostname }: URL): boolean {
-  return !/^https?:\/\/[^/\\]/i.test(text) || /^(?:www\.)?https?$|^\.|\.\.|,/.test(hostname)
+  const isPastedTwice = /^https?:\/\/[^/?#]*https?:\/\//i.test(text)
+  return isPastedTwice || !/^https?:\/\/[^/\\]/i.test(text) || /^(?:www\.)?https?$|^\.|\.\.|,/.test(hostname)
 }
 
 /** The scheme is checked because the value tends to end up in an href, where `javascript:` would run. */

@@ -44,7 +44,7 @@ export interface Expected {
   locale: string | undefined
   /** Where the locale writes money in another way than numbers. */
   notation?: Notation
-  /** The decimal places that an amount of money is usually written with. */
+  /** The most decimal places that the value can have, which money is usually written with too. */
   places?: number
 }
 
@@ -56,10 +56,15 @@ function isAmbiguous (text: string, own: Notation, places: number | undefined): 
   return sign === (own.group || ',') && after.length !== places
 }
 
+/** Whether zeros fill three places that the value cannot have, as in 10.000. With no locale that may be thousands. */
+const hasIdleZeros = (text: string, { locale, places = Infinity }: Expected): boolean =>
+  !locale && places < 3 && /^[+-]? ?[1-9]\d{0,2}\.\d\d0$/.test(text)
+
 /** Reads a number as a person types it: in the locale's notation, or in another if that has only one meaning. */
 export function parseNumber (typed: string, expected: Expected): Decimal | 'ambiguous' | undefined {
   if (typed.length > 400) return undefined
   const text = toAscii(typed).trim()
+  if (hasIdleZeros(text, expected)) return 'ambiguous'
   const notations = expected.locale ? notationsOf(expected.locale) : [plain] as const
   for (const local of expected.notation ? [...notations, expected.notation] : notations) {
     const value = readIn(text, local)

@@ -28,3 +28,6 @@ export function comparable (value: unknown): string {
 
 /** An object with no prototype. V8 would keep that of `Object.create(null)` as a hash table, which is slower. */
 export const bareObject = (): Plain => Object.setPrototypeOf({}, null) as Plain
+
+/** `is_admin`, `isAdmin` and `is-admin` give the same. */
+export const inAnySpelling = (name: string): string => name.replace(/(?<=[^_-])[_-]/g, '').toLowerCase()

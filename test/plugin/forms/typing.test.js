@@ -12,6 +12,11 @@ const tenUtc = new Date('2026-03-04T10:00Z')
 
 const accepted = [
   [euros, '19,99', 19.99],
+  [euros, '1234.500', 1234.5],
+  [euros, '0.500', 0.5],
+  [field.money({ currency: 'KWD' }), '1.500', 1.5],
+  [field.money({ locale: 'en' }), '1.500', 1.5],
+  [field.url(), 'https://web.example/https://example.com', 'https://web.example/https://example.com'],
   [euros, '1.234,56 €', 1234.56],
   [euros, '(eur 5)', -5],
   [field.money({ exact: true }), '12345678901234567890.1', '12345678901234567890.10'],
@@ -81,6 +86,10 @@ const refused = [
   ...['14', '10-11', '10:30+02', '13pm'].map((typed) => [field.time(), typed, /Enter a time/]),
   [nights, '12:00', /from 22:00 to 06:00/],
   ...['a..b@c.de', '.a@c.de', 'a.@c.de', 'a@-c.de', 'a@c..de', 'a@c.de, b@c.de'].map((typed) => [field.email(), typed, /email address/]),
+  ...['10.000', '1.500'].map((typed) => [euros, typed, /could mean two things/]),
+  [field.money({ currency: 'JPY' }), '5.000', /whole number/],
+  [field.integer(), '1.000', /whole number/],
+  [field.url(), 'https://example.comhttps://example.com', /web address/],
   ...['https://https://example.com', 'http://https//example.com', 'https:/example.com', 'https://a..com', 'ann@example.com', '1.5']
     .map((typed) => [field.url(), typed, /web address/])
 ]

@@ -49,7 +49,8 @@ interface Zod extends StandardSchema {
 
 function describeCheck ({ kind, value, inclusive, regex, precision }: Check, isText: boolean): JsonSchema {
   // A picker gives no seconds, which a time with a precision demands.
-  if (Object.hasOwn(formats, kind)) return kind === 'time' && precision != null ? {} : { format: formats[kind] }
+  if (kind === 'time' && precision != null) return {}
+  if (Object.hasOwn(formats, kind)) return { format: formats[kind], precision: precision ?? undefined }
   if (kind === 'int') return { type: 'integer' }
   if (regex) return patternOf(regex)
   if (typeof value !== 'number') return {}

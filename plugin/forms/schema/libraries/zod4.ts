@@ -59,7 +59,9 @@ export const formats: Record<string, string> = {
 function describeFormat ({ format = '', pattern, precision }: Check): JsonSchema {
   // A picker gives no seconds, which a time with a precision may demand.
   const isPickable = format !== 'time' || precision == null || precision < 0
-  if (Object.hasOwn(formats, format) && isPickable) return { format: formats[format] }
+  if (Object.hasOwn(formats, format) && isPickable) {
+    return { format: formats[format], precision: precision ?? undefined }
+  }
   return pattern ? patternOf(pattern) : {}
 }
 

@@ -26,7 +26,9 @@ export function onDay (date: Date, day: string, timeZone: string): Date {
   if (isUtcMidnight(date)) return new Date(day)
   if (isLocalMidnight(date)) return new Date(`${day}T00:00`)
   const time = wallClock(date, timeZone).split('T')[1]!
-  return instantsAt(`${day}T${time}`, timeZone)[0] ?? instantsAt(`${day}T12:00`, timeZone)[0] ?? new Date(day)
+  const moved = instantsAt(`${day}T${time}`, timeZone)[0] ?? instantsAt(`${day}T12:00`, timeZone)[0] ?? new Date(day)
+  // On the new day that time may be one of the two midnights, and would be read as the DATE of another day.
+  return dayOf(moved, timeZone) === day ? moved : new Date(moved.getTime() + 1000)
 }
 
 const isoTimestamp = /^\d{4}-\d\d-\d\d([T ])\d\d:\d\d/

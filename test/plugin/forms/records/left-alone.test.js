@@ -81,3 +81,66 @@ t.test('a PATCH that is read without its record leaves alone what it does not me
   const form = await defineForm({ schema }).create().submit({ title: 'z' }, { partial: true })
   t.strictSame(form.applyTo({ ...task }), { ...task, title: 'z' })
 })
+
+const hash = (password) => `#${password}`
+const emptyOrLong = z.string().min(8).or(z.literal(''))
+
+t.test('an empty password is not hashed onto a record that was loaded without its hash', async (t) => {
+  const passwords = [emptyOrLong.transform(hash), z.string().default('').transform(hash), z3.string().or(z3.literal('')).transform(hash)]
+  for (const [index, password] of passwords.entries()) {
+    const zod = index < 2 ? z : z3
+    const definition = defineForm({ schema: zod.object({ name: zod.string(), password }) })
+    for (const [values, partial] of [[{ name: 'Bo', password: '' }, false], [{ name: 'Bo' }, true]]) {
+      const user = { id: 1, name: 'Ann' }
+      const form = await definition.create({ initial: user }).submit(values, { partial })
+      t.strictSame([form.applyTo({}), form.applyTo(user)], [{ name: 'Bo' }, { id: 1, name: 'Bo' }])
+    }
+  }
+})
+
+t.test('nor does it empty a hash that is stored under another name, though a cleared field is still cleared', async (t) => {
+  for (const password of [emptyOrLong, emptyOrLong.transform(hash)]) {
+    const schema = z.object({ name: z.string(), nickName: z.string().or(z.literal('')), password })
+      .transform(({ name, nickName, password }) => ({ name, nick_name: nickName, digest: password }))
+    for (const stored of [{ digest: '#old' }, {}]) {
+      const user = { id: 1, name: 'Ann', nick_name: 'A', ...stored }
+      const form = await submitted({ schema }, user, { name: 'Bo', nickName: '', password: '' })
+      t.strictSame(form.applyTo(user), { id: 1, name: 'Bo', nick_name: '', ...stored })
+    }
+  }
+})
+
+t.test("a new record's empty password is still held to its schema", async (t) => {
+  const config = { schema: z.object({ name: z.string(), password: z.string().min(8) }), fields: account.fields }
+  for (const initial of [undefined, { name: 'Ann' }, { id: 1 }]) {
+    t.strictSame(Object.keys((await submitted(config, initial, { name: 'Bo', password: '' })).errors), ['password'])
+  }
+})
+
+t.test('a button that skips the schema does not put a password in place of its hash', async (t) => {
+  const plain = z.object({ name: z.string(), password: z.string() })
+  const schemas = [plain.extend({ password: z.string().transform(hash) }), plain.transform((user) => ({ ...user, password: hash(user.password) }))]
+  for (const schema of schemas) {
+    const config = { schema, fields: { save: field.submit(), draft: field.submit({ validate: false }) } }
+    const saveBy = async (button) => {
+      const user = { id: 1, name: 'Ann', password: '#old' }
+      return (await submitted(config, user, { name: 'Bo', password: 'new', [button]: '' })).applyTo(user)
+    }
+    t.strictSame(await saveBy('draft'), { id: 1, name: 'Bo', password: '#old' })
+    t.strictSame(await saveBy('save'), { id: 1, name: 'Bo', password: '#new' })
+  }
+})
+
+t.test('a PATCH writes no default for a column that was not loaded', async (t) => {
+  const schema = z.object({ name: z.string(), role: z.string().default('user'), tags: z.array(z.string()).default([]) })
+  const user = { id: 1, name: 'Ann' }
+  const form = await defineForm({ schema }).create({ initial: user }).submit({ name: 'Bo' }, { partial: true })
+  t.strictSame([form.applyTo({}), form.applyTo(user)], [{ name: 'Bo' }, { id: 1, name: 'Bo' }])
+})
+
+t.test('but a branch that it changes to gets its defaults', async (t) => {
+  const schema = z.discriminatedUnion('kind', [z.object({ kind: z.literal('a') }), z.object({ kind: z.literal('b'), size: z.number().default(3) })])
+  const record = { id: 1, kind: 'a' }
+  const form = await defineForm({ schema }).create({ initial: record }).submit({ kind: 'b' }, { partial: true })
+  t.strictSame(form.applyTo(record), { id: 1, kind: 'b', size: 3 })
+})

@@ -45,6 +45,24 @@ t.test('a Date shows its own day, whichever midnight it is', async (t) => {
   t.equal(shown(field.date(), new Date('2026-03-03T15:00Z'), { timeZone: 'Asia/Tokyo' }).attr.value, '2026-03-04')
 })
 
+t.test('a day that is picked is shown again, though its time of day falls on some midnight there', async (t) => {
+  const inNewYork = { timeZone: 'America/New_York' }
+  // 20:00 in winter is midnight in UTC in summer, and 18:00 on 20 March is midnight in Berlin on 9 July.
+  for (const instant of ['2026-01-06T01:00:00.000Z', '2026-03-20T22:00:00.000Z']) {
+    for (const stored of [new Date(instant), instant]) {
+      t.equal(shown(field.date(), await afterEdit(field.date(), stored, '2026-07-09', inNewYork), inNewYork).attr.value, '2026-07-09')
+    }
+  }
+})
+
+t.test('digits that a number cannot hold are refused where the record holds them exactly', async (t) => {
+  for (const [stored, typed] of [['1.123456789012345678', '1.123456789012345679'], [1n, '9007199254740993']]) {
+    t.match((await submitOne(field.number(), typed, { initial: { x: stored } })).errors.x, [/digits/])
+  }
+  t.equal(await afterEdit(field.number(), '1.123456789012345678', '1.123456789012345678'), '1.123456789012345678')
+  t.equal(await afterEdit(field.number(), 3, '3.14159265358979323846'), Math.PI)
+})
+
 t.test('data too holds a guessed value as it was stored', async (t) => {
   const record = { note: 'one\r\ntwo ', at: new Date('2026-03-04T15:30Z'), done: null }
   const schema = z.object({ note: z.string(), at: z.date(), done: z.boolean().nullable() })

@@ -1,8 +1,8 @@
 // An app may change `form.data` before it applies it. That is written even where the visitor changed nothing.
 import { isUntouched } from '../model/comparing.js'
+import { follow } from '../state/follow.js'
+import { type FieldNode, rowsInData } from '../state/node.js'
 import { isObject, isPlain } from '../values/records.js'
-import { follow } from './follow.js'
-import { type FieldNode, rowsInData } from './node.js'
 
 /** The object that each row in a snapshot is a copy of. */
 const sources = new WeakMap<object, object>()

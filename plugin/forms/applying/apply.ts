@@ -5,11 +5,12 @@ import { checkWritable, type Warn } from '../model/places.js'
 import { hasProperty, isWatched, isWritable, readProperty, writeProperty } from '../model/properties.js'
 import { originsIn } from '../rows/origins.js'
 import type { Settings } from '../settings.js'
+import { mappedChildren } from '../state/data.js'
+import { contextOf, controlOf, type FieldNode, isPassedOver, rowsInData } from '../state/node.js'
 import { filesAfterEdit, removesFiles } from '../uploads/field/removals.js'
+import { isRetyped } from '../validation/variants.js'
 import { hasId, isObject, isPlain, type Plain } from '../values/records.js'
-import { mappedChildren } from './data.js'
 import { isAsRead, isFiller, isLeftAlone } from './left-alone.js'
-import { contextOf, controlOf, type FieldNode, isPassedOver, rowsInData } from './node.js'
 
 interface Circumstances {
   settings: Settings
@@ -113,7 +114,7 @@ function written (before: unknown, node: FieldNode, value: unknown, place: Place
   if (node.files) return filesAfterEdit(node, before, value)
   const control = controlOf(node)
   if (control.spec.kind !== 'input' || control.kept || transformerOf(control.spec)) return value
-  if (before == null || value === null || !isAsRead(node, value)) return value
+  if (before == null || value === null || !isAsRead(node, value) || isRetyped(node)) return value
   return control.spec.control.store?.(control.value as never, before, contextOf(control, place.settings)) ?? value
 }
 

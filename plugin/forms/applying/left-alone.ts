@@ -1,12 +1,14 @@
 // Says which properties of a record `applyTo` does not write.
 import { isDeepStrictEqual } from 'node:util'
+import { dependsOnOf } from '../computed/options.js'
 import type { GroupSpec } from '../fields/field.js'
 import { isSame } from '../model/comparing.js'
 import { hasProperty, readProperty } from '../model/properties.js'
+import { mappedChildren } from '../state/data.js'
+import { controlOf, type FieldNode, hasStoredValue, isPassedOver, isUnloaded, modelOf } from '../state/node.js'
 import { removesFiles } from '../uploads/field/removals.js'
-import { isPlain, type Plain } from '../values/records.js'
-import { mappedChildren } from './data.js'
-import { controlOf, type FieldNode, hasStoredValue, isPassedOver, modelOf } from './node.js'
+import { hasNewVariant } from '../validation/variants.js'
+import { inAnySpelling, isPlain, type Plain } from '../values/records.js'
 
 /** Whether a schema gave back what it was given. */
 export function isAsRead (node: FieldNode, value: unknown): boolean {
@@ -22,25 +24,40 @@ function isDerived (node: FieldNode, value: unknown): boolean {
   return !shape.properties?.get(node.key)?.transforms && !isAsRead(node, value)
 }
 
+/** Whether a field that was not sent gets a value because another field has changed. */
+const needsItsDefault = (node: FieldNode, value: unknown): boolean =>
+  dependsOnOf(node.spec).length > 0 || hasNewVariant(node) || isDerived(node, value)
+
+/** Whether a password is still as it was typed, because a button has skipped a schema that transforms it. */
+function isUnhashed (node: FieldNode): boolean {
+  if (controlOf(node).spec.type !== 'password' || node.parent!.appEdits?.has(node.key)) return false
+  let transforms = (node.parent!.spec as GroupSpec).shape?.properties?.get(node.key)?.transforms
+  for (let group = node.parent; group !== undefined; group = group.parent) {
+    if (group.spec.kind !== 'group') continue
+    transforms ||= group.spec.shape?.transforms
+    if (group.spec.schema && transforms) return group.output === undefined
+  }
+  return false
+}
+
 /** `isStored` says whether the target lies in a record that has been saved before. */
 export function isLeftAlone (node: FieldNode, target: Plain, data: Plain, isStored: boolean): boolean {
   const { key, parent } = node
   const isPresent = hasProperty(target, key)
-  if (node.inactive) {
-    const discriminator = (parent!.spec as GroupSpec).shape?.discriminator
-    return !isPresent || parent!.children.some((field) => field.key === discriminator && field.unchanged)
-  }
+  if (node.inactive) return !isPresent || !hasNewVariant(node)
+  if (isUnhashed(node)) return true
   // A schema may drop or rename a value. Only one that the visitor cleared is cleared.
   if (!(key in data) && !(isPresent && node.blank)) return true
   if (!(key in data) && parent!.appEdits?.has(key)) return true
   if (removesFiles(node)) return false
   const isUnsent = isPassedOver(node) && (node.unchanged || data[key] === undefined)
-  if (isUnsent && (isPresent || hasStoredValue(node))) return true
+  const editsStored = isStored || isUnloaded(node)
+  if (isUnsent && (isPresent || hasStoredValue(node) || editsStored)) return true
   if (!node.unchanged) return false
   const held = readProperty(target, key)
   // The form knows no value for it, and was sent none.
   const isUnknown = node.kept && node.source === 'default' && (node.initial === undefined || !node.disabled)
-  if (isUnknown && held !== undefined) return true
+  if (isUnknown && (held !== undefined || (editsStored && !needsItsDefault(node, data[key])))) return true
   if ((parent!.spec as GroupSpec).version === key && held !== undefined) return true
   // What the app has put on the record itself since the form read it is newer than what was shown.
   const isSameRecord = target === parent!.initial && node.source === 'record' && held !== undefined
@@ -61,9 +78,15 @@ export function isFiller (group: FieldNode, key: string, target: Plain, data: Pl
   if (shape?.omitted?.has(key)) return !group.appEdits?.has(key)
   const stored = readProperty(group.initial, key)
   const isHeld = stored !== undefined && isSame(readProperty(target, key), stored)
-  if (!isHeld || group.appEdits?.has(key)) return false
+  if (group.appEdits?.has(key)) return false
+  const renamed = mappedChildren(group).filter((field) => !(field.key in data))
+  const unsent = renamed.filter(isPassedOver)
   // A transform has made nothing of an empty password or file, under another name.
-  if (data[key] == null) return mappedChildren(group).some((field) => isPassedOver(field) && !(field.key in data))
+  if ((data[key] ?? '') === '' && unsent.length > 0) {
+    const isCleared = renamed.some((field) => !isPassedOver(field) && inAnySpelling(field.key) === inAnySpelling(key))
+    return !isCleared && (isHeld || unsent.some(isUnloaded))
+  }
+  if (!isHeld || data[key] == null) return false
 
   const makeDefault = shape?.undeclaredDefaults?.get(key)
   return makeDefault !== undefined && (!shape!.transforms || isDeepStrictEqual(data[key], makeDefault()))
