@@ -108,8 +108,6 @@ export class RequestState {
   streamedValues: Promise<Record<string, unknown>> | undefined
   /** What the app's `locale` and `timeZone` functions gave, by function. */
   preferences: Map<object, Promise<unknown>> | undefined
-  /** What the functions of its forms have given, for the next form to use too. */
-  formCalls: object | undefined
   /** The forms themselves are kept, so errors that are added later count too. */
   forms: FormReading[] | undefined
   /** Whether it only asks how a form now looks, so that nobody may see the rest of its page. */

@@ -10,7 +10,7 @@ import { contextOf, controlOf, type FieldNode, isPassedOver, rowsInData } from '
 import { filesAfterEdit, removesFiles } from '../uploads/field/removals.js'
 import { isRetyped } from '../validation/variants.js'
 import { hasId, isObject, isPlain, type Plain } from '../values/records.js'
-import { isAsRead, isFiller, isLeftAlone } from './left-alone.js'
+import { isAsRead, isFiller, isLeftAlone, isStoredRecord } from './left-alone.js'
 
 interface Circumstances {
   settings: Settings
@@ -36,8 +36,7 @@ function assign (target: Plain, group: FieldNode, key: string, value: unknown, {
 
 function writeGroup (target: Plain, node: FieldNode, data: Plain, outer: Place): Plain {
   const fields = mappedChildren(node)
-  const holdsValue = ({ key }: FieldNode): boolean => readProperty(target, key) !== undefined
-  const isStored = outer.isStored || (hasId(target) && fields.some(holdsValue))
+  const isStored = outer.isStored || isStoredRecord(target, node)
   const place = { ...outer, isStored }
   // ORMs take undefined to mean "leave this column as it is".
   const cleared = hasId(target) || !isPlain(target) ? null : undefined

@@ -1,14 +1,24 @@
 // Says which properties of a record `applyTo` does not write.
 import { isDeepStrictEqual } from 'node:util'
-import { dependsOnOf } from '../computed/options.js'
+import { dependsOnOf, hasCondition } from '../computed/options.js'
 import type { GroupSpec } from '../fields/field.js'
 import { isSame } from '../model/comparing.js'
 import { hasProperty, readProperty } from '../model/properties.js'
 import { mappedChildren } from '../state/data.js'
-import { controlOf, type FieldNode, hasStoredValue, isPassedOver, isUnloaded, modelOf } from '../state/node.js'
+import { controlOf, type FieldNode, hasStoredValue, isPassedOver, modelOf } from '../state/node.js'
 import { removesFiles } from '../uploads/field/removals.js'
 import { hasNewVariant } from '../validation/variants.js'
-import { inAnySpelling, isPlain, type Plain } from '../values/records.js'
+import { hasId, inAnySpelling, isPlain, type Plain } from '../values/records.js'
+
+/** Whether a record has been saved before. One that is being made may have an id, but none of the form's values. */
+export function isStoredRecord (record: unknown, group: FieldNode): boolean {
+  return hasId(record) && mappedChildren(group).some(({ key }) => readProperty(record, key) !== undefined)
+}
+
+/** Whether the form's initial data is a saved record, or part of one. */
+function editsStoredRecord (node: FieldNode | undefined): boolean {
+  return node?.source === 'record' && (isStoredRecord(node.initial, node) || editsStoredRecord(node.parent))
+}
 
 /** Whether a schema gave back what it was given. */
 export function isAsRead (node: FieldNode, value: unknown): boolean {
@@ -26,11 +36,13 @@ function isDerived (node: FieldNode, value: unknown): boolean {
 
 /** Whether a field that was not sent gets a value because another field has changed. */
 const needsItsDefault = (node: FieldNode, value: unknown): boolean =>
-  dependsOnOf(node.spec).length > 0 || hasNewVariant(node) || isDerived(node, value)
+  dependsOnOf(node.spec).length > 0 || hasCondition(node.spec) || hasNewVariant(node) || isDerived(node, value)
+
+const isPassword = (node: FieldNode): boolean => controlOf(node).spec.type === 'password'
 
 /** Whether a password is still as it was typed, because a button has skipped a schema that transforms it. */
 function isUnhashed (node: FieldNode): boolean {
-  if (controlOf(node).spec.type !== 'password' || node.parent!.appEdits?.has(node.key)) return false
+  if (!isPassword(node) || node.parent!.appEdits?.has(node.key)) return false
   let transforms = (node.parent!.spec as GroupSpec).shape?.properties?.get(node.key)?.transforms
   for (let group = node.parent; group !== undefined; group = group.parent) {
     if (group.spec.kind !== 'group') continue
@@ -51,7 +63,8 @@ export function isLeftAlone (node: FieldNode, target: Plain, data: Plain, isStor
   if (!(key in data) && parent!.appEdits?.has(key)) return true
   if (removesFiles(node)) return false
   const isUnsent = isPassedOver(node) && (node.unchanged || data[key] === undefined)
-  const editsStored = isStored || isUnloaded(node)
+  // A property that a saved record lacks may be a column that was not loaded.
+  const editsStored = isStored || (node.source === 'default' && editsStoredRecord(parent))
   if (isUnsent && (isPresent || hasStoredValue(node) || editsStored)) return true
   if (!node.unchanged) return false
   const held = readProperty(target, key)
@@ -71,6 +84,9 @@ function isEmpty (value: unknown): boolean {
   return value == null || value === false || value === ''
 }
 
+/** The names under which a transform returns a password's hash, as `inAnySpelling()` gives them. */
+const hashName = /^(?:hashed|encrypted)?(?:password|passphrase)?(?:hash|digest)?$/
+
 /** Whether a value that is no field only fills a gap in the schema's input, and must not replace a stored one. */
 export function isFiller (group: FieldNode, key: string, target: Plain, data: Plain): boolean {
   const { shape } = group.spec as GroupSpec
@@ -79,14 +95,11 @@ export function isFiller (group: FieldNode, key: string, target: Plain, data: Pl
   const stored = readProperty(group.initial, key)
   const isHeld = stored !== undefined && isSame(readProperty(target, key), stored)
   if (group.appEdits?.has(key)) return false
-  const renamed = mappedChildren(group).filter((field) => !(field.key in data))
-  const unsent = renamed.filter(isPassedOver)
-  // A transform has made nothing of an empty password or file, under another name.
-  if ((data[key] ?? '') === '' && unsent.length > 0) {
-    const isCleared = renamed.some((field) => !isPassedOver(field) && inAnySpelling(field.key) === inAnySpelling(key))
-    return !isCleared && (isHeld || unsent.some(isUnloaded))
-  }
-  if (!isHeld || data[key] == null) return false
+  // A transform may have returned an empty password or file under another name.
+  const unsent = mappedChildren(group).filter((field) => isPassedOver(field) && !(field.key in data))
+  if (unsent.some(isPassword) && hashName.test(inAnySpelling(key))) return isHeld || editsStoredRecord(group)
+  if (!isHeld) return false
+  if (data[key] == null) return unsent.length > 0
 
   const makeDefault = shape?.undeclaredDefaults?.get(key)
   return makeDefault !== undefined && (!shape!.transforms || isDeepStrictEqual(data[key], makeDefault()))

@@ -1,12 +1,16 @@
 import type { FastifyRequest } from 'fastify'
-import { stateOf } from '../../lifecycle/request-state.js'
 import { Results } from './results.js'
 import { readValue, type Surroundings, unknownYet } from './scope-data.js'
 
 type AppFunction = (...given: unknown[]) => unknown
 
+/** Stands among the reads of a function that has asked which properties its data has. No field can have this name. */
+const allNames = '[names]'
+
+const namesIn = ({ values }: Surroundings): string => JSON.stringify(Object.keys(values))
+
 /**
- * Calls the functions of forms. A call that would read the same data as an earlier one gets that one's result, so
+ * Calls the functions of one form. A call that would read the same data as an earlier one gets that one's result, so
  * the rows of a list share a query for their choices.
  */
 export class Calls {
@@ -17,16 +21,6 @@ export class Calls {
 
   constructor (request: FastifyRequest | undefined) {
     this.#request = request
-  }
-
-  /** Those that a request's forms share. */
-  static sharedIn (request: FastifyRequest): Calls {
-    return (stateOf(request).formCalls ??= new Calls(request)) as Calls
-  }
-
-  /** Once a form has been submitted, the app may save it. The forms that it makes after that must ask anew. */
-  static forgetIn (request: FastifyRequest): void {
-    stateOf(request).formCalls = undefined
   }
 
   /** `args` come before the scope. `path` names the field in an error. */
@@ -46,7 +40,8 @@ export class Calls {
   ): Promise<unknown> {
     const made = this.#made.get(compute) ?? new Results()
     this.#made.set(compute, made)
-    const earlier = made.find(args, (name) => readValue(surroundings, name))
+    const read = (name: string): unknown => name === allNames ? namesIn(surroundings) : readValue(surroundings, name)
+    const earlier = made.find(args, read)
     if (earlier) return earlier.result
 
     const reads = new Map<string, unknown>()
@@ -58,7 +53,14 @@ export class Calls {
 
 function watched (surroundings: Surroundings, reads: Map<string, unknown>, path: string): object {
   const known = Object.entries(surroundings.values).filter(([, value]) => value !== unknownYet)
+  const listing = <Answer>(answer: Answer): Answer => {
+    reads.set(allNames, namesIn(surroundings))
+    return answer
+  }
   return new Proxy(Object.fromEntries(known), {
+    has: (target, name) => listing(name in target),
+    ownKeys: (target) => listing(Reflect.ownKeys(target)),
+    getOwnPropertyDescriptor: (target, name) => listing(Reflect.getOwnPropertyDescriptor(target, name)),
     get (target, name) {
       if (typeof name === 'symbol' || name in Object.prototype) return Reflect.get(target, name) as unknown
       const value = readValue(surroundings, name)

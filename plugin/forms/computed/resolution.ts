@@ -44,16 +44,13 @@ const hasChanged = (way: FieldNode[]): boolean =>
 export class Resolution implements Computed {
   readonly #settings: () => Settings
   readonly #calls: Calls
-  /** A default may be a new id or token, which each form must have for itself. */
-  readonly #defaults: Calls
   readonly #resolved = new Map<string, Spec>()
   #searches = 0
   #waiting: Waiting[] = []
 
   constructor (settings: () => Settings, request: FastifyRequest | undefined) {
     this.#settings = settings
-    this.#defaults = new Calls(request)
-    this.#calls = request ? Calls.sharedIn(request) : this.#defaults
+    this.#calls = new Calls(request)
   }
 
   specOf (spec: Spec, parent: FieldNode, key: string, submitted?: unknown): Spec {
@@ -88,7 +85,7 @@ export class Resolution implements Computed {
     const ways = dependenciesOf(spec, parent)
     const surroundings = this.#surroundings(field, ways.map(([outermost]) => outermost!))
     const call = (compute: unknown, ...args: string[]): Promise<unknown> =>
-      (compute === spec.options.default ? this.#defaults : this.#calls).call(compute, args, surroundings, path)
+      this.#calls.call(compute, args, surroundings, path)
     const hasNewParent = ways.some(hasChanged)
     const computed: Record<string | symbol, unknown> = { [kHasNewParent]: hasNewParent }
     if (hasCondition(spec) && !await call(spec.options.when)) return withOptions(standIn(spec, 'off'), computed, 'off')

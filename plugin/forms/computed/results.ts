@@ -1,4 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util'
+import { isCompound, isObject } from '../values/records.js'
 
 /** One call of a function. */
 export interface Call {
@@ -8,7 +9,16 @@ export interface Call {
   result: unknown
 }
 
-const isSameValue = (one: unknown, other: unknown): boolean => Object.is(one, other) || isDeepStrictEqual(one, other)
+/** Two instances of an app's class may differ only in private fields, which no comparison sees. */
+function isSameValue (one: unknown, other: unknown): boolean {
+  return Object.is(one, other) || (!holdsInstance(one, new Set()) && isDeepStrictEqual(one, other))
+}
+
+function holdsInstance (value: unknown, seen: Set<object>): boolean {
+  if (!isObject(value) || value instanceof Date || seen.has(value)) return false
+  seen.add(value)
+  return !isCompound(value) || Object.values(value).some((inner) => holdsInstance(inner, seen))
+}
 
 const sketching = { depth: 2, sorted: true, customInspect: false, maxArrayLength: null, maxStringLength: null }
 

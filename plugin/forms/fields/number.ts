@@ -1,8 +1,18 @@
 import type { Attributes, GivenAttributes } from '../../html/attributes.js'
 import { Refusal, refuse } from '../messages.js'
 import { bareAmount, currencyOf, moneyNotation } from '../values/currencies.js'
-import { type Amount, type Decimal, decimalOf, isLess, isOnStep, shift, toNumber, toText } from '../values/decimal.js'
-import { localize, parseNumber } from '../values/numbers.js'
+import {
+  type Amount,
+  type Decimal,
+  decimalOf,
+  fitsNumber,
+  isLess,
+  isOnStep,
+  shift,
+  toNumber,
+  toText
+} from '../values/decimal.js'
+import { type Expected, localize, parseNumber } from '../values/numbers.js'
 import { assertRegion } from '../values/region.js'
 import { toAscii } from '../values/text.js'
 import { submittedText } from './custom.js'
@@ -80,17 +90,20 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
   const exactText = (value: Decimal, options: Own): string =>
     toText(value, type === 'money' ? scaleOf(options) - shiftOf(options) : 0)
 
-  function parseTyped (text: string, locale: string | undefined, options: Own): ReturnType<typeof parseNumber> {
-    if (type === 'percent') return parseNumber(barePercentage(text), { locale })
-    if (type !== 'money') return parseNumber(text, { locale, places: type === 'integer' ? 0 : undefined })
+  function parseTyped (text: string, expected: Expected, options: Own): ReturnType<typeof parseNumber> {
+    if (type === 'percent') return parseNumber(barePercentage(text), expected)
+    if (type !== 'money') return parseNumber(text, { ...expected, places: type === 'integer' ? 0 : undefined })
     const { currency } = options
+    const { locale } = expected
     const notation = currency && locale ? moneyNotation(currency, locale) : undefined
-    return parseNumber(bareAmount(text, currency, locale), { locale, notation, places: scaleOf(options) })
+    return parseNumber(bareAmount(text, currency, locale), { ...expected, notation, places: scaleOf(options) })
   }
 
-  /** With `keepsDigits`, no digit may be rounded away. */
-  function parse (text: string, locale: string | undefined, options: Own, keepsDigits = false): Amount | Refusal {
-    const typed = parseTyped(text, locale, options)
+  function parse (text: string, locale: string | undefined, context: Context<Own>): Amount | Refusal {
+    const { options, initial } = context
+    const isStoredExactly = ['string', 'bigint'].includes(typeof initial) && decimalOf(initial) !== undefined
+    const isAsStored = isStoredExactly && (text === initial || text === show(initial, context))
+    const typed = parseTyped(text, { locale, isFromProgram: isAsStored || asksForNumberInput(options) }, options)
     const scale = type === 'money' ? scaleOf(options) : type === 'integer' ? 0 : 2
     if (scale === 0 && (typeof typed !== 'object' || typed.exponent < 0)) return refuse('integer', { example: '1234' })
     if (typeof typed !== 'object') {
@@ -102,7 +115,7 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
     const value = shift(typed, shiftOf(options))
     if (!Number.isFinite(toNumber(value))) return refuse('tooManyDigits')
     if (options.exact) return exactText(value, options)
-    if (keepsDigits && toText(decimalOf(toNumber(value))!) !== toText(value)) return refuse('tooManyDigits')
+    if (isStoredExactly && !isAsStored && !fitsNumber(value)) return refuse('tooManyDigits')
     const mustBeExact = type === 'integer' || type === 'money'
     return mustBeExact && !Number.isSafeInteger(toNumber(shift(typed, scale))) ? refuse('tooManyDigits') : toNumber(value)
   }
@@ -148,11 +161,9 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
     read (submitted, context) {
       // A number from JSON is the value itself: in no locale, and in cents if the field counts in those.
       const isValue = typeof submitted === 'number' || typeof submitted === 'bigint'
-      if (isValue) return parse(plainText(submitted, context.options), undefined, context.options)
+      if (isValue) return parse(plainText(submitted, context.options), undefined, context)
       const text = submittedText(submitted)
-      if (typeof text !== 'string') return text
-      const isStoredExactly = typeof context.initial === 'bigint' || typeof context.initial === 'string'
-      return parse(text, localeOf(context), context.options, isStoredExactly && text !== show(context.initial, context))
+      return typeof text === 'string' ? parse(text, localeOf(context), context) : text
     },
     show: (value, context) => [show(value, context)],
     // No number can stand for it, and the visitor has nothing to mend.

@@ -16,9 +16,12 @@ export interface Transform<Value, Result> {
 
 type ModelOf<Result> = Exclude<Awaited<Result>, Refusal>
 
-/** As text, or an id that is an object, as MongoDB's is, would be taken for a record. */
+/** Or an id that is an object, as MongoDB's is, would be taken for a record. A record has no text of its own. */
+const idAsText = (stored: unknown): unknown =>
+  isPlain(stored) || (stored as object | null)?.toString === Object.prototype.toString ? stored : String(stored ?? '')
+
 const idsAsText = (stored: unknown): unknown =>
-  Array.isArray(stored) || stored instanceof Set ? [...stored].map(String) : String(stored)
+  Array.isArray(stored) || stored instanceof Set ? [...stored].map(idAsText) : idAsText(stored)
 
 export function transform<Value, Result, Part extends 'mapped' | 'unmapped'> (
   input: Field<Value, Part>,

@@ -1,7 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { stateOf } from '../../lifecycle/request-state.js'
-import { isSafe } from '../../replies/turbo-request.js'
+import { isSafe, turboRequest } from '../../replies/turbo-request.js'
 import { allowsCrossSite } from './cross-site.js'
 
 /** Gives the token for a reply's forms. */
@@ -41,6 +41,8 @@ export function csrfTokenOf (request: FastifyRequest, generate: CsrfToken | unde
 
 /** A later stream may hold a form, and by then a first visitor's secret could no longer be stored. */
 export function makeTokenEarly (reply: FastifyReply, generate: CsrfToken | undefined): void {
+  // Any other client shows no form, and should not be given a session for one.
+  if (!turboRequest(reply.request).acceptsStream) return
   noteReply(reply)
   try {
     csrfTokenOf(reply.request, generate)

@@ -5,7 +5,6 @@ import { noteForm } from '../../lifecycle/forms-read.js'
 import { stateOf } from '../../lifecycle/request-state.js'
 import { isFromTurbo, isSafe, turboRequest } from '../../replies/turbo-request.js'
 import { basePathOf } from '../../routing/base-path.js'
-import { Calls } from '../computed/calls.js'
 import { FormDefinition, formOptionNames, type FormOptions, type Host } from '../definition.js'
 import { reserved } from '../fields/compound.js'
 import { holdsFiles } from '../fields/field.js'
@@ -116,8 +115,7 @@ export async function readForm (
       await form.submit(values, { partial: isPartial(request, values) })
     }
   }
-  if (form.submitted) Calls.forgetIn(request)
-  else await FormState.compute(form)
+  if (!form.submitted) await FormState.compute(form)
   noteForm(request, form)
   return form
 }

@@ -1,15 +1,14 @@
 // An optional group goes when the visitor empties it. These are the groups that only look empty.
 import { isRequired } from '../fields/field.js'
 import { readProperty } from '../model/properties.js'
-import { hasDefault } from '../schema/shape.js'
 import { isObject } from '../values/records.js'
 import { isTree } from './names.js'
 import { allNodes, type FieldNode, hasStoredFile, hasStoredValue, isPassedOver } from './node.js'
 
 /** Whether the visitor has to fill in a field, or something inside it. */
-function isNeeded (field: FieldNode): boolean {
+function mustBeFilled (field: FieldNode): boolean {
   if (!isRequired(field.spec) || field.disabled) return false
-  return field.spec.kind === 'group' ? field.children.some(isNeeded) : !hasStoredFile(field)
+  return field.spec.kind === 'group' ? field.children.some(mustBeFilled) : !hasStoredFile(field)
 }
 
 /**
@@ -22,7 +21,7 @@ export function holdsUnseenValue ({ spec, children, initial }: FieldNode): boole
   const isUnseen = (field: FieldNode): boolean =>
     (isPassedOver(field) || (field.spec.state === 'off' && !field.blank)) && hasStoredValue(field)
   const holdsOmitted = [...spec.shape?.omitted?.keys() ?? []].some((name) => readProperty(initial, name) != null)
-  return (holdsOmitted || children.some(isUnseen)) && !children.some(isNeeded)
+  return (holdsOmitted || children.some(isUnseen)) && !children.some(mustBeFilled)
 }
 
 const isTickable = ({ spec }: FieldNode): boolean =>
@@ -31,15 +30,16 @@ const isTickable = ({ spec }: FieldNode): boolean =>
 const saysOnlyNo = (sent: unknown): boolean =>
   sent === false || (isTree(sent) && Object.keys(sent).length > 0 && Object.values(sent).every(saysOnlyNo))
 
-/**
- * Whether a blank group is an answer of no to its checkboxes. A page sends nothing for those, so there the group must
- * have existed and have had no other field emptied; or its default would take its place, and might tick them again.
- */
+/** Whether a blank group is an answer of no to its checkboxes, for which a page sends nothing. */
 export function isOnlyUnticked (group: FieldNode, submitted: unknown, isFromPage: boolean): boolean {
   const { spec, children, initial } = group
-  if (spec.kind !== 'group' || isRequired(spec) || !group.blank || children.some(isNeeded)) return false
+  if (spec.kind !== 'group' || isRequired(spec) || !group.blank || children.some(mustBeFilled)) return false
   const fields = allNodes(group).filter((field) => field.spec.kind !== 'group' && !field.disabled)
   if (!fields.some(isTickable) || !(isFromPage || isTree(submitted))) return false
-  if (spec.shape !== undefined && hasDefault(spec.shape)) return true
-  return isObject(initial) ? fields.every((field) => isTickable(field) || field.unchanged) : saysOnlyNo(submitted)
+  if (saysOnlyNo(submitted)) return true
+  if (initial === null) return false
+  // The default would take the group's place, and might tick the boxes again.
+  if (isObject(spec.shape?.makeDefault?.() ?? spec.shape?.default)) return true
+  const changed = fields.filter((field) => !field.unchanged)
+  return isObject(initial) && changed.length > 0 && changed.every(isTickable)
 }

@@ -5,7 +5,6 @@ import { english, fillIn, type Message, type MessageKey, type Refusal } from '..
 import type { SentList } from '../rows/sent.js'
 import type { Settings } from '../settings.js'
 import type { SentFiles } from '../uploads/field/sent-files.js'
-import { hasId } from '../values/records.js'
 import { humanize } from '../values/text.js'
 
 /** What a field starts with. A field of a form that has not been submitted is also the start of the submitted one. */
@@ -166,15 +165,6 @@ export function hasStoredValue ({ source, initial, files }: FieldNode): boolean 
   if (files?.removesAll) return false
   return source === 'record' && initial != null && initial !== '' && !(Array.isArray(initial) && initial.length === 0)
 }
-
-function isInStoredRecord (node: FieldNode | undefined): boolean {
-  if (node?.source !== 'record') return false
-  const isStored = hasId(node.initial) && node.children.some(({ source }) => source === 'record')
-  return isStored || isInStoredRecord(node.parent)
-}
-
-/** Whether a saved record says nothing of a field, as when its column was not loaded or has another name. */
-export const isUnloaded = (node: FieldNode): boolean => node.source === 'default' && isInStoredRecord(node.parent)
 
 /** Whether a file input stands for a file that the record has already. */
 export const hasStoredFile = (node: FieldNode): boolean => node.spec.type === 'file' && hasStoredValue(node)

@@ -5,7 +5,7 @@ import { contextOf, type FieldNode } from '../state/node.js'
 import { decimalOf, toText } from '../values/decimal.js'
 import { asType } from '../values/text.js'
 import { mondayOf } from '../values/time/periods.js'
-import { isValidDate } from '../values/time/stored.js'
+import { isValidDate, timestamp } from '../values/time/stored.js'
 
 function toDate (text: string, node: FieldNode, settings: Settings): unknown {
   const { initial, spec } = node
@@ -24,20 +24,6 @@ function fromText (text: string, { accepts, literals }: Shape): unknown {
   return [...accepts].map((type) => asType(text, type)).find((value) => value !== text) ?? text
 }
 
-function fromBoolean (value: boolean, { accepts, literals }: Shape): unknown {
-  if (accepts.has('number') || literals.includes(Number(value))) return Number(value)
-  return accepts.has('string') ? String(value) : value
-}
-
-/** Only zeros are dropped. If other digits are too many, the schema refuses them. */
-function timestamp (date: Date, precision: number | undefined): string {
-  if (precision === undefined) return date.toISOString()
-  const [whole, milliseconds] = date.toISOString().slice(0, -1).split('.') as [string, string]
-  const fraction = milliseconds.replace(/0+$/, '').padEnd(precision, '0')
-  if (fraction !== '') return `${whole}.${fraction}Z`
-  return `${precision < 0 ? whole.replace(/:00$/, '') : whole}Z`
-}
-
 /** Gives a value the type that its schema asks for. A hidden input, for one, has only text to give. */
 export function converted (value: unknown, shape: Shape | undefined, node: FieldNode, settings: Settings): unknown {
   if (Array.isArray(value)) return value.map((item) => converted(item, shape?.items, node, settings))
@@ -51,7 +37,7 @@ export function converted (value: unknown, shape: Shape | undefined, node: Field
   // The app's own function expects what the field gives.
   if (shape.preprocessed) return value
   if (typeof value === 'string') return fromText(value, shape)
-  if (typeof value === 'boolean') return fromBoolean(value, shape)
+  if (typeof value === 'boolean') return accepts.has('number') || shape.literals.includes(Number(value)) ? Number(value) : value
   const exact = (type === 'number' || type === 'bigint') && decimalOf(value)
   if (!exact) return value
   const text = toText(exact)

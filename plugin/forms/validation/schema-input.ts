@@ -5,7 +5,7 @@ import { hasDefault, type Shape } from '../schema/shape.js'
 import { spare } from '../schema/spared.js'
 import type { Settings } from '../settings.js'
 import { dataOf, isLeftOut } from '../state/data.js'
-import { type FieldNode, hasStoredFile, hasStoredValue, isPassedOver, isUnloaded } from '../state/node.js'
+import { type FieldNode, hasStoredFile, hasStoredValue, isPassedOver } from '../state/node.js'
 import { isObject } from '../values/records.js'
 import { converted } from './converted.js'
 import { type Chosen, rulesApply } from './groups.js'
@@ -42,7 +42,7 @@ function isExcused (node: FieldNode, shape: Shape | undefined, chosen: Chosen): 
 function isSpared (node: FieldNode, shape: Shape | undefined, value: unknown): boolean {
   if (node.spec.state === 'off') return value !== undefined || shape?.optional === false
   if (hasStoredFile(node) && node.blank) return value !== undefined || shape?.optional === false
-  if (isPassedOver(node)) return value === '' && (hasStoredValue(node) || isUnloaded(node))
+  if (isPassedOver(node)) return value === '' && hasStoredValue(node)
   // A discriminator says which branch of a union applies, and is needed as it is.
   const isDiscriminator = node.parent?.spec.kind === 'group' && node.parent.spec.shape?.discriminator === node.key
   if (!node.kept || node.source !== 'record' || isDiscriminator) return false

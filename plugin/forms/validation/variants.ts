@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { GroupSpec } from '../fields/field.js'
 import { isNeeded, type Shape } from '../schema/shape.js'
 import { allNodes, childAt, type FieldNode, hasStoredValue } from '../state/node.js'
@@ -24,19 +25,22 @@ function discriminatorAround ({ parent }: FieldNode): FieldNode | undefined {
 
 export const hasNewVariant = (field: FieldNode): boolean => discriminatorAround(field)?.unchanged === false
 
+/** What the branch that a value of the discriminator names says of a field. */
+function shapeIn (value: unknown, discriminator: FieldNode, field: FieldNode): Shape | undefined {
+  const { parent, key } = field
+  const outer = parent === discriminator.parent
+    ? variantFor((parent!.spec as GroupSpec).shape!, value)
+    : shapeIn(value, discriminator, parent!)
+  return outer?.items ?? outer?.properties?.get(key)
+}
+
 /** Whether the branch has changed to one that has a key of this name too, but for another type of value. */
 export function isRetyped (field: FieldNode): boolean {
   const discriminator = discriminatorAround(field)
   if (discriminator?.unchanged !== false || field.spec.kind !== 'input' || field.kept) return false
-  const union = discriminator.parent!
-  const steps = field.path.split('.').slice(union.path === '' ? 0 : union.path.split('.').length)
-  const typesIn = (value: unknown): string | undefined => {
-    const variant = variantFor((union.spec as GroupSpec).shape!, value)
-    const shape = steps.reduce((at, step) => at?.items ?? at?.properties?.get(step), variant)
-    return shape && [...shape.accepts].join()
-  }
-  const before = typesIn(discriminator.initial)
-  return before !== undefined && before !== typesIn(discriminator.value)
+  const before = shapeIn(discriminator.initial, discriminator, field)
+  const now = shapeIn(discriminator.value, discriminator, field)
+  return before !== undefined && !isDeepStrictEqual(before.accepts, now?.accepts)
 }
 
 /** Sets aside the fields of the branches that were not chosen, with whatever is wrong in them. */
@@ -69,7 +73,12 @@ export function isUndecided (node: FieldNode | undefined): boolean {
 }
 
 /** Whether the chosen branch requires a field that others do without. */
-export function isRequiredByVariant ({ parent, key, spec }: FieldNode): boolean {
-  const shape = variantOf(parent)?.properties!.get(key)
-  return shape !== undefined && isNeeded(shape) && shape.type !== 'array' && spec.type !== 'checkbox'
+export function isRequiredByVariant (field: FieldNode): boolean {
+  const discriminator = discriminatorAround(field)
+  const shape = discriminator && shapeIn(discriminator.value, discriminator, field)
+  if (shape === undefined || !isNeeded(shape) || shape.type === 'array' || field.spec.type === 'checkbox') return false
+  if (field.parent === discriminator!.parent) return true
+  // Further in, the field's own option stands, unless it is optional only because some branch lacks it.
+  const siblings = field.parent!.spec.kind === 'group' ? field.parent!.spec.shape?.properties : undefined
+  return siblings?.get(field.key)?.optional === true
 }

@@ -34,6 +34,9 @@ export function toText ({ digits, exponent }: Decimal, places = 0): string {
   return after === 0 ? sign + padded : `${sign}${padded.slice(0, -after)}.${padded.slice(-after)}`
 }
 
+/** Whether a number keeps every digit. */
+export const fitsNumber = (value: Decimal): boolean => toText(decimalOf(toNumber(value))!) === toText(value)
+
 /** Gives whole numbers that stand in the same proportions. */
 function toCommonScale (values: readonly Decimal[]): bigint[] {
   const lowest = Math.min(...values.map(({ exponent }) => exponent))

@@ -22,7 +22,11 @@ function iterateWebStream<Value> (source: ReadableStream<Value>): AsyncIterator<
   let hasFailed = false
   reader.closed.catch(() => { hasFailed = true })
   return {
-    next: () => reader.read() as Promise<IteratorResult<Value>>,
+    async next () {
+      const result = await reader.read()
+      if (result.done) reader.releaseLock()
+      return result as IteratorResult<Value>
+    },
     async return () {
       // Cancelling a stream that has failed only gives its error a second time.
       if (!hasFailed) await reader.cancel()

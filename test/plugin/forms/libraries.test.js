@@ -294,7 +294,7 @@ t.test('what a link leaves out gets a default that only the schema can work out'
   }
 })
 
-const submitTo = (schema, x, fields) => defineForm({ schema, fields }).create().submit({ x })
+const submitTo = (schema, x, initial) => defineForm({ schema }).create({ initial }).submit({ x })
 
 t.test('a preprocess that expects text gets some from a required field that is empty', async (t) => {
   for (const zod of [z, z3]) {
@@ -310,13 +310,10 @@ t.test('a timestamp is given with as many digits as its schema demands', async (
     [z.object({ x: z.iso.datetime({ precision: 6 }) }), '2026-03-04T16:30:00.000000Z'],
     [z3.object({ x: z3.string().datetime({ precision: 0 }) }), '2026-03-04T16:30:00Z']
   ]
-  for (const [schema, x] of expected) t.strictSame((await submitTo(schema, '2026-03-04T16:30Z')).data, { x })
-  t.notOk((await submitTo(expected[0][0], '2026-03-04T16:30:15Z')).valid, 'and no digit that was entered is dropped')
-})
-
-t.test('a schema that wants text gets "true" or "false" from a checkbox', async (t) => {
-  for (const [sent, x] of [['1', true], [undefined, false]]) {
-    const { errors, data } = await submitTo(z.object({ x: z.stringbool() }), sent, { x: field.checkbox() })
-    t.strictSame([errors, data], [{}, { x }])
+  for (const [schema, x] of expected) {
+    t.strictSame((await submitTo(schema, '2026-03-04T16:30Z')).data, { x })
+    const record = { x: x.replace('2026', '2025') }
+    t.strictSame((await submitTo(schema, '2026-03-04T16:30Z', record)).applyTo(record), { x })
   }
+  t.notOk((await submitTo(expected[0][0], '2026-03-04T16:30:15Z')).valid, 'and no digit that was entered is dropped')
 })

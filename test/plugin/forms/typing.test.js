@@ -14,6 +14,7 @@ const accepted = [
   [euros, '19,99', 19.99],
   [euros, '1234.500', 1234.5],
   [euros, '0.500', 0.5],
+  [field.money({ attr: { type: 'number' } }), '12.500', 12.5],
   [field.money({ currency: 'KWD' }), '1.500', 1.5],
   [field.money({ locale: 'en' }), '1.500', 1.5],
   [field.url(), 'https://web.example/https://example.com', 'https://web.example/https://example.com'],

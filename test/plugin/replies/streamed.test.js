@@ -316,6 +316,11 @@ t.test('a form in a later stream has a token that works, on a first visit too', 
   t.equal((await app.inject({ method: 'POST', url: '/notes', headers, body: { _csrf, note: { text: 'a' } } })).statusCode, 303)
 })
 
+t.test('a client that is not Turbo is given no secret', async (t) => {
+  const app = await appFor(t, async function* () { yield token('one') }, { before: registerCsrf })
+  t.strictSame((await app.inject({ method: 'POST', url: '/' })).cookies, [])
+})
+
 t.test('a reply that holds no form is sent though no token can be made', async (t) => {
   const forms = { csrfToken: ({ request }) => request.user.id }
   const app = await appFor(t, async function* () { yield token('one') }, { before: registerCsrf, forms })

@@ -60,12 +60,28 @@ export function dayLike (before: unknown, day: string, timeZone: string): Date |
   return instantLike(before, onDay(instantOf(before)!, day, timeZone), timeZone)
 }
 
+/** Writes an instant in UTC with `precision` digits after its seconds, or with -1 no seconds. It drops only zeros. */
+export function timestamp (date: Date, precision: number | undefined): string {
+  if (precision === undefined) return date.toISOString()
+  const [whole, milliseconds] = date.toISOString().slice(0, -1).split('.') as [string, string]
+  const fraction = milliseconds.replace(/0+$/, '').padEnd(precision, '0')
+  if (fraction !== '') return `${whole}.${fraction}Z`
+  return `${precision < 0 ? whole.replace(/:00$/, '') : whole}Z`
+}
+
+function precisionOf (stored: string): number {
+  const [, seconds, fraction = ''] = /^.{16}(:\d\d)?(?:\.(\d+))?/.exec(stored)!
+  return seconds === undefined ? -1 : fraction.length
+}
+
 /** Writes an instant as the text `before` was: in UTC if that had an offset, and else in the form's zone. */
 export function instantLike (before: string, instant: Date, timeZone: string): string {
   const separator = isoTimestamp.exec(before)?.[1]
   if (separator === undefined) return instant.toISOString()
-  const utc = instant.toISOString().replace('T', separator)
-  if (instantOf(before)) return before.endsWith('Z') ? utc : utc.replace('Z', '+00:00')
+  if (instantOf(before)) {
+    const utc = before.endsWith('Z') ? timestamp(instant, precisionOf(before)) : instant.toISOString().replace('Z', '+00:00')
+    return utc.replace('T', separator)
+  }
   const [day, time] = wallClock(instant, timeZone).split('T') as [string, string]
   return day + separator + (before.length > 16 ? time.padEnd(8, ':00') : time)
 }

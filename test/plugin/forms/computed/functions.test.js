@@ -2,7 +2,7 @@ import { defineForm, field, html } from 'fastify-turbo'
 import t from 'tap'
 import { z } from 'zod'
 import { turboApp } from '../../../support/app.js'
-import { byId, editing, elements, formApp, post, titleForm } from '../support.js'
+import { byId, editing, elements, formApp, post } from '../support.js'
 import { placeFields, placeForm, records, towns } from './places.js'
 
 const optionsOf = (markup, id) => byId(markup, id).inside.map(({ text }) => text)
@@ -63,31 +63,21 @@ t.test('each function runs once a request, and rows that ask the same share the 
   t.strictSame(calls, ['countries', 'towns of fr'])
 })
 
-t.test("a request's forms share their calls, but not their defaults, and the next request asks anew", async (t) => {
-  const calls = []
-  let made = 0
-  const definition = defineForm({ name: 'f', fields: { ...placeFields(calls), token: field.hidden({ default: () => `t${++made}` }) } })
-  const app = await turboApp(t)
-  app.get('/', async (request) => {
-    const forms = await Promise.all(['fr', 'de', 'fr'].map((country, key) => request.form(definition, { initial: { country }, key })))
-    return forms.map((form, key) => [optionsOf(form.render(), `f_${key}_town`)[1], form.data.token])
-  })
-  t.strictSame((await app.inject('/')).json(), [['Paris', 't1'], ['Berlin', 't2'], ['Paris', 't3']])
-  t.strictSame(calls, ['countries', 'towns of fr', 'towns of de'])
-  await app.inject('/')
-  t.equal(calls.length, 6)
-})
-
-t.test('a form that is made after a submission offers what has just been saved', async (t) => {
-  const tags = ['old']
-  const pickForm = defineForm({ name: 'pick', fields: { tag: field.choice({ choices: () => [...tags] }) } })
-  const app = await turboApp(t)
-  app.post('/', async (request) => {
-    await request.form(pickForm)
-    tags.push((await request.form(titleForm)).data.title)
-    return optionsOf((await request.form(pickForm)).render(), 'pick_tag')
-  })
-  t.strictSame((await post(app, { 'task[title]': 'new' })).json(), ['', 'old', 'new'])
+t.test('rows share no answer where they differ in private fields, or in which properties they have', async (t) => {
+  class Team {
+    #name
+    constructor (name) { this.#name = name }
+    get name () { return this.#name }
+  }
+  async function labelsOf (label, rows) {
+    const definition = defineForm({ fields: { rows: field.collection(field.group({ note: field.text({ label }) }), { add: false }) } })
+    const form = await definition.create({ initial: { rows } })
+    return elements(form.render()).filter(({ tag }) => tag === 'label').map(({ text }) => text)
+  }
+  t.strictSame(await labelsOf(({ data }) => data.team.name, [{ team: new Team('A') }, { team: new Team('B') }]), ['A', 'B'])
+  for (const isSaved of [(data) => 'id' in data, (data) => Object.hasOwn(data, 'id'), (data) => ({ ...data }).id]) {
+    t.strictSame(await labelsOf(({ data }) => isSaved(data) ? 'Edit' : 'New', [{}, { id: 1 }]), ['New', 'Edit'])
+  }
 })
 
 t.test('a row has its own record as data, and not that of the form round it', async (t) => {

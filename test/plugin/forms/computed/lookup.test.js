@@ -39,6 +39,12 @@ t.test('with a toModel alone, the model holds ids: in an empty column, in a new 
   t.strictSame(form.applyTo(record).rows.map(({ ownerId }) => ownerId), [null, 6, 5, 8])
 })
 
+t.test('a record that stands where an id is expected is still shown', async (t) => {
+  const owner = field.transform(personLookup(), { toModel: (person) => person.id })
+  const form = await defineForm({ fields: { owner } }).create({ initial: { owner: people[7] } })
+  t.strictSame(offered(form.render()), ['Person 7'])
+})
+
 t.test('such ids may be a list, and objects, which an untouched form leaves as they are', async (t) => {
   class Key {
     constructor (number) { this.number = number }

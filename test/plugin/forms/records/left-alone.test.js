@@ -99,21 +99,24 @@ t.test('an empty password is not hashed onto a record that was loaded without it
 })
 
 t.test('nor does it empty a hash that is stored under another name, though a cleared field is still cleared', async (t) => {
-  for (const password of [emptyOrLong, emptyOrLong.transform(hash)]) {
-    const schema = z.object({ name: z.string(), nickName: z.string().or(z.literal('')), password })
-      .transform(({ name, nickName, password }) => ({ name, nick_name: nickName, digest: password }))
-    for (const stored of [{ digest: '#old' }, {}]) {
-      const user = { id: 1, name: 'Ann', nick_name: 'A', ...stored }
-      const form = await submitted({ schema }, user, { name: 'Bo', nickName: '', password: '' })
-      t.strictSame(form.applyTo(user), { id: 1, name: 'Bo', nick_name: '', ...stored })
+  for (const key of ['digest', 'encrypted_password']) {
+    const schema = z.object({ name: z.string(), bio: z.string().or(z.literal('')), password: emptyOrLong })
+      .transform(({ name, bio, password }) => ({ name, about: bio, [key]: key === 'digest' ? password && hash(password) : hash(password) }))
+    for (const stored of [{ [key]: '#old' }, {}]) {
+      const user = { id: 1, name: 'Ann', about: 'Old', ...stored }
+      const form = await submitted({ schema }, user, { name: 'Bo', bio: '', password: '' })
+      t.strictSame(form.applyTo(user), { id: 1, name: 'Bo', about: '', ...stored })
     }
   }
 })
 
-t.test("a new record's empty password is still held to its schema", async (t) => {
-  const config = { schema: z.object({ name: z.string(), password: z.string().min(8) }), fields: account.fields }
-  for (const initial of [undefined, { name: 'Ann' }, { id: 1 }]) {
-    t.strictSame(Object.keys((await submitted(config, initial, { name: 'Bo', password: '' })).errors), ['password'])
+t.test('an empty password is held to its schema unless the record is known to have one', async (t) => {
+  const schema = z.object({ name: z.string(), password: z.string().min(8) })
+  for (const mapped of [true, false]) {
+    const fields = { password: field.password({ required: false, mapped }) }
+    for (const initial of [undefined, { name: 'Ann' }, { id: 1, name: 'Ann' }]) {
+      t.strictSame(Object.keys((await submitted({ schema, fields }, initial, { name: 'Bo', password: '' })).errors), ['password'])
+    }
   }
 })
 
@@ -143,4 +146,11 @@ t.test('but a branch that it changes to gets its defaults', async (t) => {
   const record = { id: 1, kind: 'a' }
   const form = await defineForm({ schema }).create({ initial: record }).submit({ kind: 'b' }, { partial: true })
   t.strictSame(form.applyTo(record), { id: 1, kind: 'b', size: 3 })
+})
+
+t.test('and so does a field that it switches on', async (t) => {
+  const fields = { ship: field.checkbox(), speed: field.text({ default: 'normal', when: ({ data }) => data.ship }) }
+  const order = { id: 1, ship: false }
+  const form = await (await defineForm({ fields }).create({ initial: order })).submit({ ship: true }, { partial: true })
+  t.strictSame(form.applyTo(order), { id: 1, ship: true, speed: 'normal' })
 })

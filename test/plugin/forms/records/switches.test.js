@@ -59,6 +59,17 @@ t.test('an optional object still goes when its text is cleared or JSON gives nul
   t.equal((await afterPatch(t, optionalPrefs.nullable, { id: 1, prefs: { mail: true } }, { prefs: null })).prefs, null)
 })
 
+t.test('an object that the visitor has not touched stays as it is, whatever its default and rules', async (t) => {
+  const address = z.object({ city: z.string().nullable(), isHome: z.boolean() }).refine(({ city }) => city, 'Enter a city')
+  const withDefault = (fallback) => ({ schema: z.object({ name: z.string(), address: address.nullable().default(fallback) }) })
+  for (const fallback of [null, { city: 'Bonn', isHome: true }]) {
+    t.equal((await afterSave(t, withDefault(fallback), { id: 1, name: 'Ann', address: null }, { 'f[name]': 'Bo' })).address, null)
+  }
+  t.equal((await afterSave(t, withDefault(null), {}, { 'f[name]': 'Bo' })).address, null, 'in a new record')
+  const blank = { city: null, isHome: false }
+  t.strictSame((await afterSave(t, withDefault(null), { id: 1, name: 'Ann', address: { ...blank } }, { 'f[name]': 'Bo' })).address, blank)
+})
+
 t.test('null in JSON stays null for a box or a list that may be null, and a page still gives false', async (t) => {
   const config = { schema: z.object({ done: z.boolean().nullable(), tags: z.array(z.enum(['a'])).nullable() }) }
   for (const stored of [{ done: true, tags: ['a'] }, { done: false, tags: [] }]) {
@@ -85,4 +96,10 @@ t.test("an object that two branches share loses the old branch's keys", async (t
 
   const withLeftover = { id: 1, kind: 'a', pay: { card: '4111', iban: 'old' } }
   t.strictSame((await afterSave(t, config, withLeftover, { 'f[pay][card]': '4222' })).pay, { card: '4222', iban: 'old' }, 'only when the branch changes')
+})
+
+t.test('what the chosen branch requires inside a shared object is required', async (t) => {
+  const config = union({ pay: z.object({ card: z.string() }) }, { pay: z.object({ iban: z.string() }) })
+  const form = await defineForm(config).create({ initial: { id: 1, kind: 'a', pay: { card: '4111' } } }).submit({ kind: 'b', pay: { iban: '' } })
+  t.strictSame(form.errors, { 'pay.iban': ['This field is required.'] })
 })
