@@ -97,7 +97,8 @@ export function isFiller (group: FieldNode, key: string, target: Plain, data: Pl
   if (group.appEdits?.has(key)) return false
   // A transform may have returned an empty password or file under another name.
   const unsent = mappedChildren(group).filter((field) => isPassedOver(field) && !(field.key in data))
-  if (unsent.some(isPassword) && hashName.test(inAnySpelling(key))) return isHeld || editsStoredRecord(group)
+  const hasNoPassword = unsent.some(isPassword) && group.children.filter(isPassword).every(isPassedOver)
+  if (hasNoPassword && hashName.test(inAnySpelling(key))) return isHeld || editsStoredRecord(group)
   if (!isHeld) return false
   if (data[key] == null) return unsent.length > 0
 

@@ -110,6 +110,13 @@ t.test('nor does it empty a hash that is stored under another name, though a cle
   }
 })
 
+t.test('a new hash is written though another password field is empty', async (t) => {
+  const schema = z.object({ name: z.string(), oldPassword: z.string().optional(), password: z.string() })
+    .transform(({ name, password }) => ({ name, digest: hash(password) }))
+  const user = { id: 1, name: 'Ann', digest: '#old' }
+  t.equal((await submitted({ schema }, user, { name: 'Ann', password: 'new' })).applyTo(user).digest, '#new')
+})
+
 t.test('an empty password is held to its schema unless the record is known to have one', async (t) => {
   const schema = z.object({ name: z.string(), password: z.string().min(8) })
   for (const mapped of [true, false]) {
