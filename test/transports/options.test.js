@@ -50,7 +50,9 @@ t.test('other mistakes in the option name their fix', async (t) => {
     [{ client: new pg.Pool(), prefix: 'shop' }, /Postgres has a table, and no prefix/],
     [`${postgresUrl}?prefix=shop`, /Postgres has a table, and no prefix/],
     [`${redisUrl}?table=shop`, /Redis has a prefix, and no table/],
-    [{ prefix: 'shop', client: {} }, /neither/]
+    [{ prefix: 'shop', client: {} }, /neither/],
+    [Promise.resolve(redisUrl), /is a promise.*Await/],
+    [`${redisUrl}?connectTimeout=10s`, /connectTimeout.*milliseconds/]
   ]
   for (const [transport, message] of mistakes) t.match(await refusalOf(t, transport), { code: 'MERCURE_INVALID_CONFIG', message })
 })

@@ -9,6 +9,7 @@ import { everyLog } from './every-log.js'
 import { faults } from './faults.js'
 import { key, readsFormat1, record } from './format-1.js'
 import { numbering } from './postgres-numbering.js'
+import { surroundings } from './postgres-surroundings.js'
 import { sharedLog } from './shared-log.js'
 import { starting } from './starting.js'
 import { freshName, numbered, startNode } from './support.js'
@@ -23,6 +24,7 @@ t.test('Postgres', { ...needsPostgres, ...needsOpenssl, timeout: 240000 }, async
   faults(t, postgres)
   starting(t, postgres, tls)
   numbering(t, postgres)
+  surroundings(t, postgres)
 
   t.test('through PgBouncer in transaction mode', needsPgBouncer, async (t) => {
     const bouncer = await startPgBouncer(postgres)

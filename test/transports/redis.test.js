@@ -4,6 +4,7 @@ import t from 'tap'
 import { until } from '../support/app.js'
 import { certificate, needsOpenssl } from '../support/certificate.js'
 import { needsRedis, startRedis } from '../support/engines/redis.js'
+import { failureOf } from '../support/hub.js'
 import { everyLog } from './every-log.js'
 import { faults } from './faults.js'
 import { key, readsFormat1, record } from './format-1.js'
@@ -46,6 +47,23 @@ t.test('Redis', { ...needsRedis, ...needsOpenssl, timeout: 240000 }, async (t) =
     const cursor = await node.publish('a')
     await redis.run('del', `${name}:log`)
     t.notOk(isResumed(await node.listen(cursor)))
+  })
+
+  t.test('a URL may set timeouts', async (t) => {
+    const node = await startNode(t, `${redis.url}?connectTimeout=10000&commandTimeout=10000&prefix=${freshName()}`)
+    await node.publish('end')
+    t.strictSame(await (await node.listen('earliest')).upTo('end'), [])
+  })
+
+  t.test("the manual's permissions suffice, and a user who may run only scripts is told that they are refused", async (t) => {
+    const url = `redis://least:least-password@127.0.0.1:${redis.port}?prefix=least`
+    await redis.run('acl', 'setuser', 'least', 'on', '>least-password', '~least:*', '+@connection', '+@scripting', '+@pubsub')
+    t.match(await failureOf(startNode(t, url)), { code: 'MERCURE_UNAUTHORIZED' })
+
+    await redis.run('acl', 'setuser', 'least', '+@hash', '+@set', '+@stream', '+del', '+exists')
+    const node = await startNode(t, url)
+    await node.publish('end')
+    t.strictSame(await (await node.listen('earliest')).upTo('end'), [])
   })
 
   t.test('a user who is kept to the prefix, with no pub/sub, can run the log', async (t) => {

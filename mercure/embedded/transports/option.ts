@@ -79,6 +79,7 @@ function withHost (text: string): string {
 
 function settingsOf (option: TransportOption | undefined): TransportSettings {
   if (option == null || typeof option === 'string' || option instanceof URL) return { url: option ?? undefined }
+  if (option instanceof Promise) throw invalidConfig('The transport option is a promise', 'Await it first')
   if (typeof (option as { connect?: unknown }).connect === 'function') return { client: option as TransportClient }
   assertKnown('transport', option, ['url', 'client', 'prefix', 'table'])
   return option as TransportSettings

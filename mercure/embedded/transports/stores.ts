@@ -30,9 +30,19 @@ function checkedPrefix (prefix: unknown = 'turbo'): string {
 }
 
 function redisClient (url: string): Client {
-  const Redis = dependencies.loadIoredis() as (new (url: string, options: object) => Client) | undefined
+  const Redis = dependencies.loadIoredis() as (new (options: object, url: string) => Client) | undefined
   if (Redis === undefined) throw missingPackage('ioredis')
-  return new Redis(url, { lazyConnect: true })
+  // Its first argument wins.
+  return new Redis({ lazyConnect: true, ...timeoutsIn(url) }, url)
+}
+
+/** ioredis would pass these on as text, at which Node throws where nobody can catch it. */
+function timeoutsIn (url: string): Record<string, number> {
+  const timeouts = [...new URL(url).searchParams].filter(([name]) => /^[a-z]+Timeout$/.test(name))
+  return Object.fromEntries(timeouts.map(([name, text]) => {
+    if (/^\d{1,9}$/.test(text)) return [name, Number(text)]
+    throw invalidConfig(`The ${name} in the transport's URL is not a number`, 'Write it in milliseconds, as in 10000')
+  }))
 }
 
 function postgresPool (connectionString: string): Pool {

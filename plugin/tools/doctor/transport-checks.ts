@@ -55,6 +55,8 @@ async function checkSecret (env: Environment, source: string, checks: Checks): P
 async function checkRoundTrip (store: Store, after: number): Promise<void> {
   const item = itemFor({ topics: [`urn:fastify-turbo:doctor:${randomUUID()}`], data: '', private: true }, newEventId())
   await store.append([item])
+  // A retry adds nothing. On Postgres it goes by way of the pending table, which needs permissions of its own.
+  await store.append([item])
 
   // A busy app writes too, so the update need not be the next.
   for (let end: number | undefined; end === undefined || after < end;) {

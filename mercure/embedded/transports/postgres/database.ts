@@ -18,12 +18,26 @@ interface PoolClient extends Emitter {
 /** What is used of a pg pool. */
 export interface Pool extends Emitter {
   options?: { host?: string, port?: number, password?: unknown, connectionString?: string }
-  connect (): Promise<PoolClient>
+  connect (callback: (error: Error | undefined, client: PoolClient) => void): void
   end (): Promise<void>
 }
 
 /** A connection that breaks with nobody listening ends the process. The next query reports the outage. */
 const ignore = (): void => {}
+
+/** With a promise, the listener would come too late for an error that is read along with the connection's greeting. */
+function borrow (pool: Pool): Promise<PoolClient> {
+  return new Promise((resolve, reject) => pool.connect((error, client) => {
+    if (error) return reject(error)
+    client.on('error', ignore)
+    resolve(client)
+  }))
+}
+
+function giveBack (client: PoolClient, hasFailed: boolean): void {
+  client.release(hasFailed)
+  if (!hasFailed) client.off('error', ignore)
+}
 
 /** Runs statements on a pool, each within a time limit, and holds no connection between them. */
 export class Database {
@@ -43,15 +57,13 @@ export class Database {
   async ask (text: string, values?: unknown[]): Promise<unknown> {
     const client = await this.#connect()
     let hasFailed = true
-    client.on('error', ignore)
     try {
       const results = await inTime(client.query(text, values), this.engine)
       hasFailed = false
       const answer = [results].flat().at(-1)!.rows[0]?.answer
       return answer === undefined ? undefined : JSON.parse(answer)
     } finally {
-      client.release(hasFailed)
-      if (!hasFailed) client.off('error', ignore)
+      giveBack(client, hasFailed)
     }
   }
 
@@ -64,11 +76,11 @@ export class Database {
 
   async #connect (): Promise<PoolClient> {
     if (this.#isClosed) throw closed(this.engine.name)
-    const connecting = this.#pool.connect()
+    const connecting = borrow(this.#pool)
     try {
       return await inTime(connecting, this.engine)
     } catch (error) {
-      connecting.then((late) => late.release(), ignore)
+      connecting.then((late) => giveBack(late, false), ignore)
       throw error
     }
   }

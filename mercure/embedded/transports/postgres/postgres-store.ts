@@ -1,9 +1,10 @@
+import { invalidConfig } from '../../../settings.js'
 import { engineFailure, otherFormat } from '../shared/failures.js'
 import { type Item, newStamp, type Page, type Retention, type Store, storeFormat } from '../shared/store.js'
 import type { Database } from './database.js'
-import { appendSql, beginSql, createSql, insertSql, numberSql, readSql, type Tables } from './sql.js'
+import { appendSql, beginSql, createSql, inSchema, insertSql, numberSql, placeSql, readSql, type Tables } from './sql.js'
 
-const undefinedTable = '42P01'
+export const undefinedTable = '42P01'
 const uniqueViolation = '23505'
 
 /**
@@ -13,25 +14,32 @@ const uniqueViolation = '23505'
 export class PostgresStore implements Store {
   readonly name: string
   readonly pollInterval = 50
-  readonly tables: Tables
   readonly #database: Database
   readonly #retention: Retention
+  #tables: Tables
+  #isLocated = false
   #wake: (() => void) | undefined
 
   constructor (database: Database, tables: Tables, retention: Retention) {
     this.name = database.engine.name
-    this.tables = tables
+    this.#tables = tables
     this.#database = database
     this.#retention = retention
   }
 
+  get tables (): Tables {
+    return this.#tables
+  }
+
   async append (items: Item[]): Promise<void> {
+    if (!this.#isLocated) await this.#locate()
     const isAppended = await this.#appendDirectly(items)
     if (!isAppended) await this.#appendBehindPending(items)
   }
 
   async read (after: number): Promise<Page> {
-    const look = (): Promise<Page & { hasPending: boolean }> => this.#askHead(readSql(this.tables), [after])
+    if (!this.#isLocated) await this.#locate()
+    const look = (): Promise<Page & { hasPending: boolean }> => this.#askHead(readSql(this.#tables), [after])
     const page = await look()
     if (!page.hasPending) return page
     // These are from the app's own transactions, or from a process that died between its two steps.
@@ -47,11 +55,22 @@ export class PostgresStore implements Store {
   }
 
   async restart (epoch: string): Promise<void> {
-    await this.#ask(beginSql(this.tables, newStamp(), epoch))
+    await this.#ask(beginSql(this.#tables, newStamp(), epoch))
   }
 
   close (): Promise<void> {
     return this.#database.close()
+  }
+
+  /** The app may go on to change `search_path` on its pool's connections, which must not lead to another log. */
+  async #locate (): Promise<void> {
+    const place = await this.#ask(placeSql, [this.#tables.head]) as { schema: string | null, encoding: string }
+    // SQL_ASCII keeps any bytes as they come.
+    if (place.encoding !== 'UTF8' && place.encoding !== 'SQL_ASCII') {
+      throw invalidConfig(`The database in ${this.name} has the encoding ${place.encoding}, which cannot hold every update`, 'Keep the log in a database whose encoding is UTF8')
+    }
+    this.#tables = inSchema(this.#tables, place.schema)
+    this.#isLocated = true
   }
 
   /** Says whether it could. If not, it has written nothing. */
@@ -69,7 +88,7 @@ export class PostgresStore implements Store {
 
     try {
       const values = [keys, records, offsets, bytes, newStamp()]
-      return await this.#database.ask(appendSql(this.tables, this.#retention), values) === true
+      return await this.#database.ask(appendSql(this.#tables, this.#retention), values) === true
     } catch (error) {
       const { code } = error as { code?: string }
       if (code === uniqueViolation || code === undefinedTable) return false
@@ -79,7 +98,7 @@ export class PostgresStore implements Store {
 
   async #appendBehindPending (items: Item[]): Promise<void> {
     const columns = [items.map(({ key }) => key), items.map(({ record }) => record)]
-    const lastId = await this.#ask(insertSql(this.tables), columns) as number
+    const lastId = await this.#ask(insertSql(this.#tables), columns) as number
     // More than one batch may be waiting ahead of these.
     let firstPending = 0
     while (firstPending <= lastId) firstPending = await this.#numberPending() ?? Infinity
@@ -87,7 +106,7 @@ export class PostgresStore implements Store {
 
   /** Numbers one batch, and gives the id of the first row that still waits. */
   async #numberPending (): Promise<number | null> {
-    const text = numberSql(this.tables, newStamp(), this.#retention)
+    const text = numberSql(this.#tables, newStamp(), this.#retention)
     const { firstPending } = await this.#askHead<{ firstPending: number | null }>(text)
     return firstPending
   }
@@ -96,10 +115,10 @@ export class PostgresStore implements Store {
   async #askHead<Answer> (text: string, values?: unknown[]): Promise<Answer> {
     let answer = await this.#ask(text, values)
     if (answer === undefined) {
-      await this.#ask(beginSql(this.tables, newStamp()))
+      await this.#ask(beginSql(this.#tables, newStamp()))
       answer = await this.#ask(text, values)
     }
-    if (answer === undefined) throw engineFailure(`${this.tables.head} shows no row`, this.#database.engine)
+    if (answer === undefined) throw engineFailure(`${this.#tables.head} shows no row`, this.#database.engine)
     const { format } = answer as { format: number }
     if (format !== storeFormat) throw otherFormat(format, this.#database.engine)
     return answer as Answer
@@ -110,7 +129,7 @@ export class PostgresStore implements Store {
     try {
       return await this.#database.ask(text, values).catch(async (error: { code?: string }) => {
         if (error.code !== undefinedTable) throw error
-        await this.#database.ask(createSql(this.tables))
+        await this.#database.ask(createSql(this.#tables))
         return this.#database.ask(text, values)
       })
     } catch (error) {

@@ -23,6 +23,23 @@ export function tablesFor (name: unknown = 'turbo_log'): Tables {
   return { log: quoted(''), head: quoted('_head'), pending: quoted('_pending') }
 }
 
+/** Takes the head's name. It says in which schema that is or would be created, and how the database keeps text. */
+export const placeSql = `
+  SELECT json_build_object(
+    'schema', coalesce(
+      (SELECT nspname FROM pg_namespace WHERE oid = (SELECT relnamespace FROM pg_class WHERE oid = to_regclass($1))),
+      current_schema()
+    ),
+    'encoding', current_setting('server_encoding')
+  )::text AS answer`
+
+/** Names a schema for tables that have none. */
+export function inSchema (tables: Tables, schema: string | null): Tables {
+  if (schema === null || tables.log.includes('.')) return tables
+  const prefix = `"${schema.replaceAll('"', '""')}".`
+  return { log: prefix + tables.log, head: prefix + tables.head, pending: prefix + tables.pending }
+}
+
 export const schemaSql = ({ log, head, pending }: Tables): string => `CREATE TABLE IF NOT EXISTS ${head} (
   only_row boolean PRIMARY KEY DEFAULT true CHECK (only_row),
   format integer NOT NULL,
@@ -54,7 +71,7 @@ const lock = (key: string): string => `
   SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
   SELECT pg_advisory_xact_lock(${lockSpace}, ${key});`
 
-const keyOfLog = ({ head }: Tables): string => `'${head}'::regclass::oid::integer`
+const keyOfLog = ({ head }: Tables): string => `'${head.replaceAll("'", "''")}'::regclass::oid::integer`
 const lockLog = (tables: Tables): string => lock(keyOfLog(tables))
 
 /** IF NOT EXISTS alone fails when two sessions create a table at once. */

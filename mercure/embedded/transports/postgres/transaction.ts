@@ -5,8 +5,7 @@ import { newEventId } from '../../../updates/event-id.js'
 import type { Update } from '../../../updates/update.js'
 import { itemFor } from '../shared/record.js'
 import type { Store } from '../shared/store.js'
-import { PostgresStore } from './postgres-store.js'
-import type { Tables } from './sql.js'
+import { PostgresStore, undefinedTable } from './postgres-store.js'
 
 interface Queryable {
   query (text: string, values: string[]): PromiseLike<unknown>
@@ -17,16 +16,25 @@ export type Transaction = Queryable | { rollback (): never, execute: unknown }
 
 /** What a hub whose log is in Postgres lets a transaction write with. */
 interface Access {
-  tables: Tables
+  store: PostgresStore
   /** Throws for an update that the hub would not publish. */
   check (update: Update): void
 }
 
 const accesses = new WeakMap<HubLike, Access>()
 
+/** A broadcast that has yet to be written. Neither promise rejects. */
+interface Unwritten {
+  transactionId: Promise<string | undefined>
+  isOver: Promise<unknown>
+}
+
+/** The latest of each client's. */
+const unwritten = new WeakMap<Queryable, Unwritten>()
+
 /** Lets transactions write to a hub's log, if that is in Postgres. */
 export function allowTransactions (hub: HubLike, store: Store, check: Access['check']): void {
-  if (store instanceof PostgresStore) accesses.set(hub, { tables: store.tables, check })
+  if (store instanceof PostgresStore) accesses.set(hub, { store, check })
 }
 
 /** The client that runs a transaction's statements, if it is of a kind that has one. */
@@ -40,7 +48,7 @@ const canQuery = (value: unknown): value is Queryable =>
 
 /**
  * Adds an update to the log as a part of the app's transaction, and resolves to its id. The first statement is sent
- * before this returns, so it is ahead of a COMMIT that does not wait for it.
+ * before this returns, so it is ahead of a COMMIT that does not wait for it. Updates keep the order of the calls.
  */
 export async function publishWithin (
   hub: HubLike,
@@ -54,12 +62,25 @@ export async function publishWithin (
     throw invalidConfig('A broadcast can be part of a transaction only where the hub keeps its log in Postgres', 'Set mercure.transport to that database and leave MERCURE_URL unset, or broadcast after the commit')
   }
   const client = checkedClient(transaction)
-  if (!(update instanceof Promise)) return update && insert(client, access, update)
+  const ahead = unwritten.get(client)
+  if (!(update instanceof Promise) && ahead === undefined) return update && insert(client, access, update)
 
   // By the time that a template has finished, the client may be in another transaction, or in none.
-  const [began] = rowsOf(await client.query('SELECT txid_current()::text AS id', []))
-  const rendered = await update
-  return rendered && insert(client, access, rendered, began!.id)
+  const transactionId = transactionIdOf(client)
+  const written = transactionId.then(async (id) => {
+    if (await ahead?.transactionId === id) await ahead!.isOver
+    const rendered = await update
+    return rendered && insert(client, access, rendered, id)
+  })
+  const own = { transactionId: transactionId.catch(() => undefined), isOver: written.catch(() => {}) }
+  unwritten.set(client, own)
+  return written.finally(() => {
+    if (unwritten.get(client) === own) unwritten.delete(client)
+  })
+}
+
+async function transactionIdOf (client: Queryable): Promise<string> {
+  return rowsOf(await client.query('SELECT txid_current()::text AS id', []))[0]!.id
 }
 
 function checkedClient (transaction: unknown): Queryable {
@@ -77,14 +98,20 @@ async function insert (client: Queryable, access: Access, update: Update, transa
   access.check(update)
   const id = update.id ?? newEventId()
   const { key, record } = itemFor(update, id)
-  const text = `INSERT INTO ${access.tables.pending} (key, record) SELECT $1::text, $2::text`
+  const { pending } = access.store.tables
+  const text = `INSERT INTO ${pending} (key, record) SELECT $1::text, $2::text`
+  const explain = (error: unknown): never => {
+    if ((error as { code?: string } | undefined)?.code !== undefinedTable) throw error
+    throw invalidConfig(`This transaction's database has no table ${pending}`, 'Keep the log in that database, and create its tables first: start the app, or run what "npx fastify-turbo sql" prints')
+  }
   if (transactionId === undefined) {
-    await client.query(text, [key, record])
+    await Promise.resolve(client.query(text, [key, record])).catch(explain)
     return id
   }
 
   const guarded = `${text} WHERE txid_current()::text = $3 RETURNING key AS id`
-  if (rowsOf(await client.query(guarded, [key, record, transactionId])).length > 0) return id
+  const result = await Promise.resolve(client.query(guarded, [key, record, transactionId])).catch(explain)
+  if (rowsOf(result).length > 0) return id
   throw new MercureError('MERCURE_ABORTED', "The transaction ended before its broadcast's template had finished", {
     hint: 'Await the broadcast between BEGIN and COMMIT'
   })

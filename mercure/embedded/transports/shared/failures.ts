@@ -32,7 +32,7 @@ export function engineFailure (error: unknown, { name, password }: Engine): Merc
   const said = String(message || code || error)
   const reason = typeof password === 'string' && password !== '' ? said.replaceAll(password, '[hidden]') : said
 
-  if (/^(28|42501)/.test(code) || /^(WRONGPASS|NOAUTH|NOPERM|SASL)/.test(said)) {
+  if (/^(28|42501)/.test(code) || /^(WRONGPASS|NOAUTH|NOPERM|SASL|ERR The user executing)/.test(said)) {
     return new MercureError('MERCURE_UNAUTHORIZED', `${name} refused this user: ${reason}`, {
       hint: code === '42501'
         ? 'Run what "npx fastify-turbo sql" prints as a user who may, and grant this one the use of those tables'
