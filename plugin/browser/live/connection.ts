@@ -162,7 +162,9 @@ export class Connection {
 
   async #open (previous: Feed | undefined, signal: AbortSignal): Promise<Feed> {
     const { cursor, losses } = this.#interests
+    const since = now()
     const { feed, request, gap, clockOffset } = await handOver(this.#interests, previous, signal)
+    const lists = { keys: request.keys, since }
     const progress = this.#progress
     const isFirst = progress.completeSince === undefined
     this.#clockOffset = clockOffset
@@ -179,7 +181,7 @@ export class Connection {
       if (progress.isAbandoned) return
       const isNew = cursor.receive(id, data !== undefined)
       const isForPage = isNew && data !== undefined && streamMarkup.test(data)
-      progress.pass(cursor.position, isForPage ? data : undefined, request.keys)
+      progress.pass(cursor.position, isForPage ? data : undefined, lists)
     })
     return feed
   }

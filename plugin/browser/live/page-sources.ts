@@ -3,7 +3,7 @@ import { findById, idOf, within } from '../dom.js'
 import { sourceElements, sourceTag } from '../live-part.js'
 import { isPreview, isVisiting } from '../requests/navigations.js'
 import { on } from '../turbo.js'
-import { notePlace } from '../updates/former-lists.js'
+import { notePlaces } from '../updates/former-lists.js'
 import { Connection, type PageRender } from './connection.js'
 import { releaseWhenHidden } from './hidden-tabs.js'
 import { keyOf, readSource } from './source.js'
@@ -35,7 +35,7 @@ function readSources (render: PageRender | undefined): boolean {
   clearTimeout(timer)
   timer = preview = undefined
 
-  sourceElements.forEach(notePlace)
+  notePlaces()
   const sources = [...sourceElements].map(readSource)
   for (const { src } of sources) {
     if (connections.has(src)) continue

@@ -1,5 +1,5 @@
 import { now } from '../timing.js'
-import { deliver } from '../updates/inbox.js'
+import { deliver, type Lists } from '../updates/inbox.js'
 import type { Feed } from './feed.js'
 
 /** How far a hub's events have got with the page that is on screen. A page that starts anew gets a new one. */
@@ -34,7 +34,7 @@ export class Progress {
   }
 
   /** Passes an event on to the page. One with no markup only moves the position, in its turn. */
-  pass (position: string | undefined, markup?: string, lists?: readonly string[]): void {
+  pass (position: string | undefined, markup?: string, lists?: Lists): void {
     if (markup !== undefined) this.#unapplied++
     deliver({
       markup,

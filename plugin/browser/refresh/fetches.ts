@@ -10,7 +10,7 @@ import { isVisiting } from '../requests/navigations.js'
 import { backoff, now, sleep } from '../timing.js'
 import { on, type StreamElement } from '../turbo.js'
 import { listsBehind } from '../updates/former-lists.js'
-import { deliver, type InboxItem, itemBeingRendered } from '../updates/inbox.js'
+import { deliver, type InboxItem, itemBeingRendered, type Lists } from '../updates/inbox.js'
 import { delays, isRefreshOwed, requestRefresh } from './schedule.js'
 
 /** How many URLs can wait, and how often one is tried. Past either, the page refreshes instead. */
@@ -20,8 +20,8 @@ interface Wanted {
   dueAt: number
   /** The id of an element, if the URL is only for a page that has it. */
   onlyWith: string | null
-  /** The keys of the lists that it may have been asked for on. */
-  lists: readonly string[] | undefined
+  /** The lists that it may have been asked for on. */
+  lists: Lists | undefined
 }
 
 /** The URLs, in the order in which they were first asked for. */

@@ -4,11 +4,17 @@ import { nextRepaint, sleep } from '../timing.js'
 import { turbo } from '../turbo.js'
 import { withOwnBasePath } from './base-path.js'
 
+/** The lists of topics that a feed was opened for, or that the page had when a form was sent. */
+export interface Lists {
+  readonly keys: readonly string[]
+  readonly since: number
+}
+
 export interface InboxItem {
   /** An event that only moves the cursor has none. */
   markup: string | undefined
-  /** The keys of the lists of topics that it may be for. */
-  lists?: readonly string[]
+  /** The lists of topics that it may be for. */
+  lists?: Lists
   /** False once the page that it was meant for has been replaced. */
   isWanted (): boolean
   onApplied (): void

@@ -122,3 +122,38 @@ browserTest('a row that goes with its own source stops no update to the rest of 
   await shows(page, '#count', ['1'])
   t.strictSame([await texts(page, 'li'), site.renders], [['b'], 1])
 })
+
+browserTest('a frame that comes back to a topic is not given a row whose removal it has missed meanwhile', async (t) => {
+  const ownList = `<turbo-frame id="room"><%~ turboStreamFrom(it.query.name) %><h2><%= it.query.name %></h2>
+    <ul id="messages_<%= it.query.name %>"></ul><a href="/room?name=<%= it.query.name === 'a' ? 'b' : 'a' %>">Next</a></turbo-frame>`
+  const site = await liveSite(t, {
+    body: '<turbo-frame id="room" src="/room?name=a"></turbo-frame>',
+    head: '<%~ turboMeta({ prefetch: false }) %>',
+    frames: { room: ownList }
+  })
+  const gates = {}
+  const origin = await proxyTo(t, site.origin, async (request, _response, pass) => {
+    await (isFeed(request) ? gates.feed : request.url === '/room?name=a' && gates.room)
+    pass()
+  })
+  const page = await site.open({ origin })
+  const isRoomLive = () => page.locator('#room turbo-live-source[connected]').waitFor({ state: 'attached' })
+  await isRoomLive()
+
+  gates.feed = gate()
+  await page.click('a')
+  await shows(page, 'h2', ['b'])
+  gates.room = gate()
+  await page.click('a')
+  await site.app.turbo.broadcast('a', stream.append('messages_a', html`<li id="gone">gone</li>`))
+  await site.delivered(page)
+  gates.feed.open()
+  await isRoomLive()
+  await site.app.turbo.broadcast('a', stream.remove('gone'))
+
+  gates.room.open()
+  await shows(page, 'h2', ['a'])
+  await isRoomLive()
+  await site.delivered(page)
+  t.strictSame(await texts(page, 'li'), [])
+})
