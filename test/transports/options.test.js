@@ -52,6 +52,7 @@ t.test('other mistakes in the option name their fix', async (t) => {
     [`${redisUrl}?table=shop`, /Redis has a prefix, and no table/],
     [{ prefix: 'shop', client: {} }, /neither/],
     [Promise.resolve(redisUrl), /is a promise.*Await/],
+    [`${redisUrl}?commandTimeout=0`, /commandTimeout.*leave it out/],
     [`${redisUrl}?connectTimeout=10s`, /connectTimeout.*milliseconds/]
   ]
   for (const [transport, message] of mistakes) t.match(await refusalOf(t, transport), { code: 'MERCURE_INVALID_CONFIG', message })

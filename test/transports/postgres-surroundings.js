@@ -1,12 +1,12 @@
 // What the app, or the people who run its database, do around a log in Postgres.
 import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
-import { stream } from 'fastify-turbo'
+import { createHelpers, stream } from 'fastify-turbo'
 import pg from 'pg'
 import { doctor } from '../plugin/tools/support.js'
 import { until } from '../support/app.js'
 import { failureOf, secret } from '../support/hub.js'
-import { freshName, startNode, startWorker } from './support.js'
+import { freshName, startNode } from './support.js'
 
 const readyForQuery = 'Z\0\0\0\x05'
 
@@ -50,6 +50,15 @@ export function surroundings (t, postgres) {
     t.ok(await postgres.count(name))
   })
 
+  t.test('a pool whose connect() the app has wrapped in an async function is used all the same', async (t) => {
+    const table = freshName()
+    const { client: pool } = postgres.client(t)
+    const connectPlainly = pool.connect.bind(pool)
+    pool.connect = async () => connectPlainly()
+    await (await startNode(t, { client: pool, table })).publish('a')
+    t.equal(await postgres.count(table), 1)
+  })
+
   t.test("the log stays where it was opened, whatever search_path the app then sets on its pool's connections", async (t) => {
     const [table, tenant] = [freshName(), freshName()]
     await postgres.run(`CREATE SCHEMA ${tenant}`)
@@ -88,7 +97,8 @@ export function surroundings (t, postgres) {
     const transaction = new pg.Client(postgres.url)
     await transaction.connect()
     t.teardown(() => transaction.end())
-    const { broadcast } = startWorker(t, postgres.urlFor(freshName()))
+    const { broadcast, hub } = createHelpers({ hub: { transport: postgres.urlFor(freshName()) }, onBroadcastError () {} })
+    t.teardown(() => hub().close())
     const error = await failureOf(broadcast('news', stream.remove('a'), { transaction }))
     t.match(error, { code: 'MERCURE_INVALID_CONFIG', message: /_pending.*fastify-turbo sql/ })
   })

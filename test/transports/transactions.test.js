@@ -8,7 +8,6 @@ import pg from 'pg'
 import t from 'tap'
 import { turboApp, until } from '../support/app.js'
 import { needsPgBouncer, needsPostgres, startPgBouncer, startPostgres } from '../support/engines/postgres.js'
-import { gate } from '../support/gate.js'
 import { failureOf, secret } from '../support/hub.js'
 import { freshName, numbered, startNode, textsUpTo } from './support.js'
 
@@ -50,20 +49,6 @@ async function site (t, postgres, url, options = {}) {
 }
 
 function promises (t, postgres, url) {
-  t.test('broadcasts keep the order of their calls, however long each takes to render', async (t) => {
-    const { begin, send, heard } = await site(t, postgres, url, { onBroadcastError () {} })
-    const client = await begin()
-    const slow = gate()
-    const failing = partial(async () => { throw new Error('No such task') })
-    const sending = [partial('slow', { text: slow.then(() => 'first') }), failing, 'second'].map((content) => send(content, client))
-    const settled = Promise.allSettled(sending)
-    await client.query('SELECT')
-    slow.open()
-    await settled
-    await client.query('COMMIT')
-    t.strictSame(await heard(), ['first', 'second'])
-  })
-
   t.test('a broadcast is delivered when its transaction commits, and not before', async (t) => {
     const { begin, send, heard, page } = await site(t, postgres, url)
     const client = await begin()

@@ -40,8 +40,8 @@ function redisClient (url: string): Client {
 function timeoutsIn (url: string): Record<string, number> {
   const timeouts = [...new URL(url).searchParams].filter(([name]) => /^[a-z]+Timeout$/.test(name))
   return Object.fromEntries(timeouts.map(([name, text]) => {
-    if (/^\d{1,9}$/.test(text)) return [name, Number(text)]
-    throw invalidConfig(`The ${name} in the transport's URL is not a number`, 'Write it in milliseconds, as in 10000')
+    if (/^[1-9]\d{0,8}$/.test(text)) return [name, Number(text)]
+    throw invalidConfig(`The ${name} in the transport's URL is not a number above 0`, 'Write it in milliseconds, as in 10000, or leave it out')
   }))
 }
 

@@ -18,7 +18,7 @@ interface PoolClient extends Emitter {
 /** What is used of a pg pool. */
 export interface Pool extends Emitter {
   options?: { host?: string, port?: number, password?: unknown, connectionString?: string }
-  connect (callback: (error: Error | undefined, client: PoolClient) => void): void
+  connect (callback: (error: Error | undefined, client?: PoolClient) => void): Promise<PoolClient | undefined> | void
   end (): Promise<void>
 }
 
@@ -27,11 +27,15 @@ const ignore = (): void => {}
 
 /** With a promise, the listener would come too late for an error that is read along with the connection's greeting. */
 function borrow (pool: Pool): Promise<PoolClient> {
-  return new Promise((resolve, reject) => pool.connect((error, client) => {
-    if (error) return reject(error)
-    client.on('error', ignore)
-    resolve(client)
-  }))
+  return new Promise((resolve, reject) => {
+    function take (client: PoolClient | undefined): void {
+      if (client === undefined) return
+      client.on('error', ignore)
+      resolve(client)
+    }
+    // An app's wrapper of connect() may know only promises.
+    pool.connect((error, client) => error ? reject(error) : take(client))?.then(take, reject)
+  })
 }
 
 function giveBack (client: PoolClient, hasFailed: boolean): void {

@@ -23,15 +23,6 @@ interface Access {
 
 const accesses = new WeakMap<HubLike, Access>()
 
-/** A broadcast that has yet to be written. Neither promise rejects. */
-interface Unwritten {
-  transactionId: Promise<string | undefined>
-  isOver: Promise<unknown>
-}
-
-/** The latest of each client's. */
-const unwritten = new WeakMap<Queryable, Unwritten>()
-
 /** Lets transactions write to a hub's log, if that is in Postgres. */
 export function allowTransactions (hub: HubLike, store: Store, check: Access['check']): void {
   if (store instanceof PostgresStore) accesses.set(hub, { store, check })
@@ -48,7 +39,7 @@ const canQuery = (value: unknown): value is Queryable =>
 
 /**
  * Adds an update to the log as a part of the app's transaction, and resolves to its id. The first statement is sent
- * before this returns, so it is ahead of a COMMIT that does not wait for it. Updates keep the order of the calls.
+ * before this returns, so it is ahead of a COMMIT that does not wait for it.
  */
 export async function publishWithin (
   hub: HubLike,
@@ -62,25 +53,12 @@ export async function publishWithin (
     throw invalidConfig('A broadcast can be part of a transaction only where the hub keeps its log in Postgres', 'Set mercure.transport to that database and leave MERCURE_URL unset, or broadcast after the commit')
   }
   const client = checkedClient(transaction)
-  const ahead = unwritten.get(client)
-  if (!(update instanceof Promise) && ahead === undefined) return update && insert(client, access, update)
+  if (!(update instanceof Promise)) return update && insert(client, access, update)
 
   // By the time that a template has finished, the client may be in another transaction, or in none.
-  const transactionId = transactionIdOf(client)
-  const written = transactionId.then(async (id) => {
-    if (await ahead?.transactionId === id) await ahead!.isOver
-    const rendered = await update
-    return rendered && insert(client, access, rendered, id)
-  })
-  const own = { transactionId: transactionId.catch(() => undefined), isOver: written.catch(() => {}) }
-  unwritten.set(client, own)
-  return written.finally(() => {
-    if (unwritten.get(client) === own) unwritten.delete(client)
-  })
-}
-
-async function transactionIdOf (client: Queryable): Promise<string> {
-  return rowsOf(await client.query('SELECT txid_current()::text AS id', []))[0]!.id
+  const [began] = rowsOf(await client.query('SELECT txid_current()::text AS id', []))
+  const rendered = await update
+  return rendered && insert(client, access, rendered, began!.id)
 }
 
 function checkedClient (transaction: unknown): Queryable {
