@@ -5,7 +5,7 @@ import type { GroupSpec } from '../fields/field.js'
 import { isSame } from '../model/comparing.js'
 import { hasProperty, readProperty } from '../model/properties.js'
 import { mappedChildren } from '../state/data.js'
-import { controlOf, type FieldNode, hasStoredValue, isPassedOver, modelOf } from '../state/node.js'
+import { allNodes, controlOf, type FieldNode, hasStoredValue, isPassedOver, modelOf } from '../state/node.js'
 import { removesFiles } from '../uploads/field/removals.js'
 import { hasNewVariant } from '../validation/variants.js'
 import { hasId, inAnySpelling, isPlain, type Plain } from '../values/records.js'
@@ -34,9 +34,14 @@ function isDerived (node: FieldNode, value: unknown): boolean {
   return !shape.properties?.get(node.key)?.transforms && !isAsRead(node, value)
 }
 
+const liesInTransform = ({ parent }: FieldNode): boolean =>
+  parent !== undefined && ((parent.spec as GroupSpec).shape?.transforms === true || liesInTransform(parent))
+
 /** Whether a field that was not sent gets a value because another field has changed. */
-const needsItsDefault = (node: FieldNode, value: unknown): boolean =>
-  dependsOnOf(node.spec).length > 0 || hasCondition(node.spec) || hasNewVariant(node) || isDerived(node, value)
+function followsOthers (node: FieldNode, value: unknown): boolean {
+  if (dependsOnOf(node.spec).length > 0 || hasCondition(node.spec) || hasNewVariant(node)) return true
+  return liesInTransform(node) && !isAsRead(node, value)
+}
 
 const isPassword = (node: FieldNode): boolean => controlOf(node).spec.type === 'password'
 
@@ -70,7 +75,7 @@ export function isLeftAlone (node: FieldNode, target: Plain, data: Plain, isStor
   const held = readProperty(target, key)
   // The form knows no value for it, and was sent none.
   const isUnknown = node.kept && node.source === 'default' && (node.initial === undefined || !node.disabled)
-  if (isUnknown && (held !== undefined || (editsStored && !needsItsDefault(node, data[key])))) return true
+  if (isUnknown && (held !== undefined || (editsStored && !followsOthers(node, data[key])))) return true
   if ((parent!.spec as GroupSpec).version === key && held !== undefined) return true
   // What the app has put on the record itself since the form read it is newer than what was shown.
   const isSameRecord = target === parent!.initial && node.source === 'record' && held !== undefined
@@ -84,8 +89,15 @@ function isEmpty (value: unknown): boolean {
   return value == null || value === false || value === ''
 }
 
-/** The names under which a transform returns a password's hash, as `inAnySpelling()` gives them. */
-const hashName = /^(?:hashed|encrypted)?(?:password|passphrase)?(?:hash|digest)?$/
+/** The usual names for a password's hash, as `inAnySpelling()` gives them. */
+const hashName = /^(?:(?:hashed|encrypted)?pass(?:word|phrase)(?:hash|digest)?|hash|digest)$/
+
+/** Any other value may be meant, as when a transform makes up a password for a reset. */
+function isHashOfNothing (group: FieldNode, key: string, value: unknown): boolean {
+  if ((value ?? '') !== '' || !hashName.test(inAnySpelling(key))) return false
+  const passwords = allNodes(group).filter(isPassword)
+  return passwords.length > 0 && passwords.every(isPassedOver)
+}
 
 /** Whether a value that is no field only fills a gap in the schema's input, and must not replace a stored one. */
 export function isFiller (group: FieldNode, key: string, target: Plain, data: Plain): boolean {
@@ -95,12 +107,10 @@ export function isFiller (group: FieldNode, key: string, target: Plain, data: Pl
   const stored = readProperty(group.initial, key)
   const isHeld = stored !== undefined && isSame(readProperty(target, key), stored)
   if (group.appEdits?.has(key)) return false
-  // A transform may have returned an empty password or file under another name.
-  const unsent = mappedChildren(group).filter((field) => isPassedOver(field) && !(field.key in data))
-  const hasNoPassword = unsent.some(isPassword) && group.children.filter(isPassword).every(isPassedOver)
-  if (hasNoPassword && hashName.test(inAnySpelling(key))) return isHeld || editsStoredRecord(group)
+  if (isHashOfNothing(group, key, data[key])) return isHeld || editsStoredRecord(group)
   if (!isHeld) return false
-  if (data[key] == null) return unsent.length > 0
+  // A transform has made nothing of an empty password or file, under another name.
+  if (data[key] == null) return mappedChildren(group).some((field) => isPassedOver(field) && !(field.key in data))
 
   const makeDefault = shape?.undeclaredDefaults?.get(key)
   return makeDefault !== undefined && (!shape!.transforms || isDeepStrictEqual(data[key], makeDefault()))

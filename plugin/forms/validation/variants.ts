@@ -49,6 +49,10 @@ export function setAsideOtherVariants (group: FieldNode): void {
   if (variant !== undefined) setAside(group, variant)
 }
 
+/** An embedded form may have fields that no branch names, and an inner union sets aside its own. */
+const hasOwnRules = (node: FieldNode): boolean =>
+  node.spec.kind === 'group' && (node.spec.schema !== undefined || variantOf(node) !== undefined)
+
 /** Branches may share an object or a list, and differ inside it. */
 function setAside (node: FieldNode, chosen: Shape): void {
   const united = node.spec.kind === 'group' ? node.spec.shape?.properties : undefined
@@ -56,7 +60,7 @@ function setAside (node: FieldNode, chosen: Shape): void {
     const inner = chosen.items ?? chosen.properties?.get(field.key)
     field.inactive = inner === undefined && chosen.properties !== undefined && united?.has(field.key) === true
     if (field.inactive) for (const each of allNodes(field)) each.errors = []
-    else if (inner !== undefined && variantOf(field) === undefined) setAside(field, inner)
+    else if (inner !== undefined && !hasOwnRules(field)) setAside(field, inner)
 
     const mustBeRewritten = field.inactive ? hasNewVariant(field) && hasStoredValue(field) : isRetyped(field)
     if (mustBeRewritten) field.unchanged = false
@@ -78,7 +82,8 @@ export function isRequiredByVariant (field: FieldNode): boolean {
   const shape = discriminator && shapeIn(discriminator.value, discriminator, field)
   if (shape === undefined || !isNeeded(shape) || shape.type === 'array' || field.spec.type === 'checkbox') return false
   if (field.parent === discriminator!.parent) return true
-  // Further in, the field's own option stands, unless it is optional only because some branch lacks it.
-  const siblings = field.parent!.spec.kind === 'group' ? field.parent!.spec.shape?.properties : undefined
-  return siblings?.get(field.key)?.optional === true
+  // Further in, this only undoes the guess that a field is optional because some branch lacks it.
+  const group = field.parent!.spec
+  const isGuessedOptional = group.kind === 'group' && !group.schema && group.shape?.properties?.get(field.key)?.optional
+  return isGuessedOptional === true && field.spec.rules.required !== false
 }

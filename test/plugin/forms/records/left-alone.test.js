@@ -101,7 +101,7 @@ t.test('an empty password is not hashed onto a record that was loaded without it
 t.test('nor does it empty a hash that is stored under another name, though a cleared field is still cleared', async (t) => {
   for (const key of ['digest', 'encrypted_password']) {
     const schema = z.object({ name: z.string(), bio: z.string().or(z.literal('')), password: emptyOrLong })
-      .transform(({ name, bio, password }) => ({ name, about: bio, [key]: key === 'digest' ? password && hash(password) : hash(password) }))
+      .transform(({ name, bio, password }) => ({ name, about: bio, [key]: password && hash(password) }))
     for (const stored of [{ [key]: '#old' }, {}]) {
       const user = { id: 1, name: 'Ann', about: 'Old', ...stored }
       const form = await submitted({ schema }, user, { name: 'Bo', bio: '', password: '' })
@@ -110,11 +110,11 @@ t.test('nor does it empty a hash that is stored under another name, though a cle
   }
 })
 
-t.test('a new hash is written though another password field is empty', async (t) => {
-  const schema = z.object({ name: z.string(), oldPassword: z.string().optional(), password: z.string() })
-    .transform(({ name, password }) => ({ name, digest: hash(password) }))
-  const user = { id: 1, name: 'Ann', digest: '#old' }
-  t.equal((await submitted({ schema }, user, { name: 'Ann', password: 'new' })).applyTo(user).digest, '#new')
+t.test('a hash that a transform has made up is written, though the password is empty', async (t) => {
+  const schema = z.object({ name: z.string(), password: emptyOrLong, reset: z.boolean() })
+    .transform(({ name, password, reset }) => ({ name, passwordHash: reset ? hash('random') : password && hash(password) }))
+  const user = { id: 1, name: 'Ann', passwordHash: '#old' }
+  t.equal((await submitted({ schema }, user, { name: 'Ann', reset: true })).applyTo(user).passwordHash, '#random')
 })
 
 t.test('an empty password is held to its schema unless the record is known to have one', async (t) => {
@@ -160,4 +160,12 @@ t.test('and so does a field that it switches on', async (t) => {
   const order = { id: 1, ship: false }
   const form = await (await defineForm({ fields }).create({ initial: order })).submit({ ship: true }, { partial: true })
   t.strictSame(form.applyTo(order), { id: 1, ship: true, speed: 'normal' })
+})
+
+t.test('and what a transform derives from it, in a list or an inner object too', async (t) => {
+  const schema = z.object({ title: z.string(), tags: z.array(z.string()).optional(), seo: z.object({ slug: z.string().optional() }) })
+    .transform((post) => ({ ...post, tags: post.title.split(' '), seo: { slug: post.title.toLowerCase() } }))
+  const post = { id: 1, title: 'Old' }
+  const form = await defineForm({ schema }).create({ initial: post }).submit({ title: 'A B' }, { partial: true })
+  t.strictSame(form.applyTo(post), { id: 1, title: 'A B', tags: ['A', 'B'], seo: { slug: 'a b' } })
 })

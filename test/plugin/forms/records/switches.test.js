@@ -103,3 +103,20 @@ t.test('what the chosen branch requires inside a shared object is required', asy
   const form = await defineForm(config).create({ initial: { id: 1, kind: 'a', pay: { card: '4111' } } }).submit({ kind: 'b', pay: { iban: '' } })
   t.strictSame(form.errors, { 'pay.iban': ['This field is required.'] })
 })
+
+t.test('unless the app has made that field optional', async (t) => {
+  const login = z.object({ host: z.string(), password: z.string() })
+  const fields = { login: field.group({ password: field.password({ required: false }) }) }
+  const config = { ...union({ login }, { login: login.pick({ host: true }) }), fields }
+  const record = { id: 1, kind: 'a', login: { host: 'old', password: 'kept' } }
+  t.strictSame((await afterSave(t, config, record, { 'f[login][host]': 'new' })).login, { host: 'new', password: 'kept' })
+})
+
+t.test('an embedded form keeps its checks and edits of fields that no branch names', async (t) => {
+  const address = defineForm({ schema: z.object({ street: z.string(), zip: z.string().length(5) }) })
+  const config = { ...union({ address: z.looseObject({ street: z.string() }) }, {}), fields: { address: field.group(address) } }
+  const stored = () => ({ id: 1, kind: 'a', address: { street: 'Main', zip: '11111' } })
+  t.equal((await afterSave(t, config, stored(), { 'f[address][zip]': '22222' })).address.zip, '22222')
+  const form = await defineForm(config).create({ initial: stored() }).submit({ kind: 'a', address: { street: 'Main', zip: '2' } })
+  t.strictSame(Object.keys(form.errors), ['address.zip'])
+})
