@@ -51,12 +51,15 @@ function submitAfter (form: HTMLFormElement, pause: number): void {
 
 function submit (form: HTMLFormElement): void {
   if (!form.isConnected || isLeaving) return
-  if (wouldCancelAnother(form)) return submitAfter(form, retryPause)
+  if (wouldCancelAnother(form) || awaitsDependents(form)) return submitAfter(form, retryPause)
   // The browser's complaint of a half-typed value would take the focus.
   if (!form.noValidate && !form.checkValidity()) return
   // A control may be named "requestSubmit" or "submit".
   HTMLFormElement.prototype.requestSubmit.call(form)
 }
+
+/** They may still hold a choice that their new parent does not offer. */
+const awaitsDependents = (form: Element): boolean => form.querySelector('turbo-live-field[aria-busy]') !== null
 
 /** Turbo has one submission under way for the page, and one for each frame. */
 function wouldCancelAnother (search: HTMLFormElement): boolean {

@@ -2,6 +2,7 @@
 import { liveFormTag, onLiveForm } from '../forms/parts.js'
 import { onSubmission } from '../requests/submissions.js'
 import { type Control, controls, isChanged } from '../work/drafts.js'
+import './early-submission.js'
 import { fieldNameOf } from './fields.js'
 import { LiveForm } from './live-form.js'
 import './lookup.js'

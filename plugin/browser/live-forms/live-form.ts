@@ -74,8 +74,8 @@ export class LiveForm {
 
   #askAfter (delay: number): void {
     this.#takeBack()
-    if (this.#submissions > 0) return
     for (const region of regionsAffectedBy(this.#form, this.#changed)) region.setAttribute('aria-busy', 'true')
+    if (this.#submissions > 0) return
     const asking = this.#asking = new AbortController()
     this.#timer = setTimeout(() => void this.#update(asking.signal), delay)
   }

@@ -1,4 +1,4 @@
-// Makes the search box of a lookup a combobox. All its state is in the page, so it outlasts a morph.
+// Makes the search box of a lookup a combobox. All its state is in the page, so it outlasts Turbo's copy for Back.
 import { assign } from '../dom.js'
 import { ask, noteOutcome } from './ask.js'
 
@@ -10,8 +10,6 @@ const typingPause = 200
 /** The search that is waiting or under way. There is one at most, since only one box can have the focus. */
 let searching: AbortController | undefined
 
-/** The radio button or checkbox, in its theme's markup, that each option of a list stands for. */
-const choices = new WeakMap<Element, Element>()
 let picks = 0
 
 const partOf = (box: Element, role: string): HTMLElement => box.closest('turbo-lookup')!.querySelector(`[role=${role}]`)!
@@ -62,7 +60,8 @@ function list (box: HTMLInputElement, counterpart: Element): void {
     const option = Object.assign(document.createElement('div'), { id: `${box.id}-option-${index}` })
     option.setAttribute('role', 'option')
     option.textContent = choice.textContent!.trim()
-    choices.set(option, choice)
+    // The radio button or checkbox that it stands for, in its theme's markup.
+    option.appendChild(document.createElement('template')).content.append(choice)
     return option
   })
   partOf(box, 'listbox').replaceChildren(...options)
@@ -73,7 +72,7 @@ function list (box: HTMLInputElement, counterpart: Element): void {
 /** Gives the input that stands for an option, which it adds to the lookup if need be. */
 function inputFor (box: HTMLInputElement, option: Element): HTMLInputElement {
   const group = partOf(box, 'group')
-  const choice = document.importNode(choices.get(option)!, true)
+  const choice = document.importNode(option.querySelector('template')!.content.firstElementChild!, true)
   const added = choice.querySelector('input')!
   const inputs = [...group.querySelectorAll('input')]
   const present = inputs.find(({ value }) => value === added.value)
@@ -102,6 +101,8 @@ function onKey (box: HTMLInputElement, key: string): boolean {
   const isOpen = !partOf(box, 'listbox').hidden
   const index = options.findIndex(({ id }) => id === box.getAttribute('aria-activedescendant'))
   if (key === 'ArrowDown' && options.length > 0) show(box, true, options[(index + 1) % options.length])
+  // A refresh of the page may have emptied the list.
+  else if (key === 'ArrowDown' && box.value.trim() !== '') noteText(box)
   else if (key === 'ArrowUp' && options.length > 0) show(box, true, options.at(Math.max(index, 0) - 1))
   else if (key === 'Escape' && isOpen) show(box, false)
   else if (key === 'Escape' && box.value !== '') clear(Object.assign(box, { value: '' }))
@@ -142,7 +143,7 @@ addEventListener('mousedown', (event) => {
 
 addEventListener('click', ({ target }) => {
   const option = (target as Element).closest?.('turbo-lookup [role=option]')
-  if (option && choices.has(option)) pick(option.closest('turbo-lookup')!.querySelector('[type=text]')!, option)
+  if (option) pick(option.closest('turbo-lookup')!.querySelector('[type=text]')!, option)
 })
 
 // The visitor may have been quicker than this script.

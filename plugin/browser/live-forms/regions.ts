@@ -6,6 +6,9 @@ import { isTyped, isUnder } from './fields.js'
 
 export const regionTag = 'turbo-live-field'
 
+/** A region that still shows what followed from the values before. */
+export const staleRegion = `${regionTag}[aria-busy]`
+
 export const regionName = (region: Element): string => region.getAttribute('field')!
 
 const keyOf = (region: Element): string => `${region.getAttribute('piece')} ${regionName(region)}`
@@ -41,6 +44,8 @@ function update (region: Element, counterpart: Element): void {
   // A field that still shows its default takes the new one.
   const own = all.filter((control) => !control.closest('[fresh]'))
   const entered = enteredIn(own)
+  const untyped = all.find((control) => control === document.activeElement && !own.includes(control))
+  const keepSelection = untyped && selectionKeeper(untyped as HTMLInputElement)
   const typing = own.find((control) => control === document.activeElement && isTyped(control))
 
   // Setting a control's value, even to what it has, would move its caret or lose a date that is half typed.
@@ -52,6 +57,16 @@ function update (region: Element, counterpart: Element): void {
     node !== typing || incoming === undefined
   turbo().morphChildren(region, document.importNode(counterpart, true), { callbacks: { beforeNodeMorphed } })
   for (const control of region.querySelectorAll<Control>(controls)) choose(control, entered.get(control.name))
+  keepSelection?.()
+}
+
+/** Someone who has tabbed into a field expects to type over all of it, and not into the middle of its new default. */
+function selectionKeeper (control: HTMLInputElement): () => void {
+  const { value, selectionStart, selectionEnd } = control
+  const isAllSelected = selectionStart === 0 && selectionEnd === value.length
+  return () => {
+    if (isAllSelected && control.value !== value) control.select()
+  }
 }
 
 /** What each name would send. */

@@ -36,9 +36,15 @@ function stateAround (node: FieldNode | undefined): 'off' | 'pending' | undefine
 const isKnown = (way: FieldNode[]): boolean =>
   !isPending(way.at(-1)!) && way.every(({ spec }) => spec.state !== 'pending')
 
+const followsChange = ({ spec }: FieldNode): boolean => Reflect.get(spec.options, kHasNewParent) === true
+
 /** A field that the submission has switched off keeps its stored value, but those that follow it no longer see that. */
-const hasChanged = (way: FieldNode[]): boolean =>
-  !way.at(-1)!.unchanged || way.some(({ spec }) => spec.state === 'off' && Reflect.get(spec.options, kHasNewParent) === true)
+function hasChanged (way: FieldNode[]): boolean {
+  const field = way.at(-1)!
+  // A stored choice came back as it was, and its own new parent does not offer it.
+  const isWithdrawn = field.errors.length > 0 && followsChange(field)
+  return !field.unchanged || isWithdrawn || way.some((node) => node.spec.state === 'off' && followsChange(node))
+}
 
 /** Works out the computed fields of one form. */
 export class Resolution implements Computed {

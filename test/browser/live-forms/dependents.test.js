@@ -27,6 +27,15 @@ browserTest('a select follows its parent, drops a choice that is gone, and shows
   t.strictSame(await site.save(), { title: null, country: 'de', town: towns.de[1] })
 })
 
+browserTest("a stored choice goes when its parent's choice does", async (t) => {
+  const street = field.choice({ required: false, dependsOn: ['town'], choices: ({ data }) => data.town && [`${data.town.name} Road`] })
+  const initial = { country: 'fr', town: towns.fr[1], street: 'Lyon Road' }
+  const site = await formSite(t, formOf({ ...placeFields([], { required: false }), street }), { call: { initial } })
+  await site.page.getByLabel('Country').selectOption('de')
+  await offers(site.page, 'Town', german)
+  t.strictSame(await site.save(), { country: 'de', town: null, street: null })
+})
+
 browserTest('a slow answer does not overwrite a newer one', async (t) => {
   const site = await formSite(t, formOf(placeFields()))
   const { page } = site

@@ -96,3 +96,20 @@ browserTest('with JavaScript off a button searches, and the matches are radio bu
   await page.getByLabel('Person 4995').check()
   t.strictSame(await site.save(), { owner: people[4995] })
 })
+
+browserTest('its matches can be picked after Back, and an arrow key searches again if they are gone', async (t) => {
+  const definition = defineForm({ name: 'f', fields: { owner: personLookup(), save: field.submit() } })
+  for (const isListLost of [false, true]) {
+    const site = await formSite(t, definition, { body: '<a href="/done">Away</a><%~ it.form.render() %>' })
+    const { page } = site
+    await page.locator('#f_owner').fill('Person 4321')
+    await page.getByRole('option').waitFor()
+    await page.getByText('Away').click()
+    await page.getByText('Saved').waitFor()
+    await page.goBack()
+    if (isListLost) await page.locator('[role=listbox]').evaluate((list) => list.replaceChildren())
+    await page.locator('#f_owner').press('ArrowDown')
+    await page.getByRole('option').click()
+    t.match(await site.save(), { owner: { id: 4321 } })
+  }
+})
