@@ -94,7 +94,7 @@ export interface Look {
 /** The behaviour of a field that holds one value. */
 export interface Control<Own = Options> {
   /** Gives the value, a refusal, or `null` for nothing. */
-  read (submitted: unknown, context: Context<Own>): unknown
+  read (submitted: unknown, context: Context<Own>, isFromPage?: boolean): unknown
   /** Gives the text that stands for a value in the page. */
   show (value: unknown, context: Context<Own>): string[]
   /** Gives the value of a control that was left as it was shown, where that is not what `read` made of it. */

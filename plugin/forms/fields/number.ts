@@ -99,11 +99,11 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
     return parseNumber(bareAmount(text, currency, locale), { ...expected, notation, places: scaleOf(options) })
   }
 
-  function parse (text: string, locale: string | undefined, context: Context<Own>): Amount | Refusal {
+  function parse (text: string, locale: string | undefined, context: Context<Own>, isTyped = false): Amount | Refusal {
     const { options, initial } = context
     const isStoredExactly = ['string', 'bigint'].includes(typeof initial) && decimalOf(initial) !== undefined
     const isAsStored = isStoredExactly && (text === initial || text === show(initial, context))
-    const typed = parseTyped(text, { locale, isFromProgram: isAsStored || asksForNumberInput(options) }, options)
+    const typed = parseTyped(text, { locale, isTyped: isTyped && !asksForNumberInput(options) }, options)
     const scale = type === 'money' ? scaleOf(options) : type === 'integer' ? 0 : 2
     if (scale === 0 && (typeof typed !== 'object' || typed.exponent < 0)) return refuse('integer', { example: '1234' })
     if (typeof typed !== 'object') {
@@ -158,12 +158,12 @@ function numberControl (type: Kind, defaults: RangeOptions = {}): Control<Own> {
   }
 
   return {
-    read (submitted, context) {
+    read (submitted, context, isFromPage) {
       // A number from JSON is the value itself: in no locale, and in cents if the field counts in those.
       const isValue = typeof submitted === 'number' || typeof submitted === 'bigint'
       if (isValue) return parse(plainText(submitted, context.options), undefined, context)
       const text = submittedText(submitted)
-      return typeof text === 'string' ? parse(text, localeOf(context), context) : text
+      return typeof text === 'string' ? parse(text, localeOf(context), context, isFromPage) : text
     },
     show: (value, context) => [show(value, context)],
     // No number can stand for it, and the visitor has nothing to mend.

@@ -28,12 +28,13 @@ function isUnchanged ({ control, options }: InputSpec, submitted: unknown, value
 }
 
 /** Reads what was submitted for one control. */
-export function bindInput (node: FieldNode, sent: unknown, settings: Settings, { isOldPage }: Submission): void {
+export function bindInput (node: FieldNode, sent: unknown, settings: Settings, submission: Submission): void {
+  const { isPage, isOldPage } = submission
   const spec = node.spec as InputSpec
   const { control } = spec
   const context = contextOf(node, settings)
   const submitted = isOldPage && control.restore && node.source === 'record' ? control.restore(sent, context) : sent
-  const read = control.read(submitted, context)
+  const read = control.read(submitted, context, isPage)
   node.unchanged = isUnchanged(spec, submitted, read, context) && !isOtherNothing(submitted, node.initial)
   if (spec.type === 'file' && control.writeOnly) {
     node.files = sentFiles(submitted, context as Context<object>)

@@ -46,8 +46,8 @@ export interface Expected {
   notation?: Notation
   /** The most decimal places that the value can have, which money is usually written with too. */
   places?: number
-  /** Whether a program wrote the text, and so means a point as a decimal point. */
-  isFromProgram?: boolean
+  /** Whether a person surely wrote the text. A program means a point as a decimal point. */
+  isTyped?: boolean
 }
 
 /** Whether the one point or comma in a number might separate thousands, perhaps with a digit left out. */
@@ -59,8 +59,8 @@ function isAmbiguous (text: string, own: Notation, places: number | undefined): 
 }
 
 /** Whether zeros fill three places that the value cannot have, as in 10.000. With no locale that may be thousands. */
-const hasIdleZeros = (text: string, { locale, places = Infinity, isFromProgram }: Expected): boolean =>
-  !locale && !isFromProgram && places < 3 && /^[+-]? ?[1-9]\d{0,2}\.\d\d0$/.test(text)
+const hasIdleZeros = (text: string, { locale, places = Infinity, isTyped = false }: Expected): boolean =>
+  !locale && isTyped && places < 3 && /^[+-]? ?[1-9]\d{0,2}\.\d\d0$/.test(text)
 
 /** Reads a number as a person types it: in the locale's notation, or in another if that has only one meaning. */
 export function parseNumber (typed: string, expected: Expected): Decimal | 'ambiguous' | undefined {

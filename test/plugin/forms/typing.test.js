@@ -12,11 +12,6 @@ const tenUtc = new Date('2026-03-04T10:00Z')
 
 const accepted = [
   [euros, '19,99', 19.99],
-  [euros, '1234.500', 1234.5],
-  [euros, '0.500', 0.5],
-  [field.money({ attr: { type: 'number' } }), '12.500', 12.5],
-  [field.money({ currency: 'KWD' }), '1.500', 1.5],
-  [field.money({ locale: 'en' }), '1.500', 1.5],
   [field.url(), 'https://web.example/https://example.com', 'https://web.example/https://example.com'],
   [euros, '1.234,56 €', 1234.56],
   [euros, '(eur 5)', -5],
@@ -87,9 +82,6 @@ const refused = [
   ...['14', '10-11', '10:30+02', '13pm'].map((typed) => [field.time(), typed, /Enter a time/]),
   [nights, '12:00', /from 22:00 to 06:00/],
   ...['a..b@c.de', '.a@c.de', 'a.@c.de', 'a@-c.de', 'a@c..de', 'a@c.de, b@c.de'].map((typed) => [field.email(), typed, /email address/]),
-  ...['10.000', '1.500'].map((typed) => [euros, typed, /could mean two things/]),
-  [field.money({ currency: 'JPY' }), '5.000', /whole number/],
-  [field.integer(), '1.000', /whole number/],
   [field.url(), 'https://example.comhttps://example.com', /web address/],
   ...['https://https://example.com', 'http://https//example.com', 'https:/example.com', 'https://a..com', 'ann@example.com', '1.5']
     .map((typed) => [field.url(), typed, /web address/])
@@ -205,4 +197,23 @@ t.test('form.errors is data after a handler has drawn a row', async (t) => {
   const form = await titleForm.create().submit({})
   form.row('title')
   t.strictSame(structuredClone(form.errors), { title: ['This field is required.'] })
+})
+
+t.test('a point before three digits is refused in a page, where it may separate thousands, and not in JSON', async (t) => {
+  const inPage = (x, typed) => defineForm({ fields: { x } }).create().submit({ _form: '', x: typed })
+  for (const [x, typed, message] of [
+    [euros, '10.000', /could mean two things/],
+    [euros, '1.500 €', /could mean two things/],
+    [field.money({ currency: 'JPY' }), '5.000', /whole number/],
+    [field.integer(), '1.000', /whole number/]
+  ]) t.match((await inPage(x, typed)).errors.x, [message], typed)
+
+  for (const [x, typed, value] of [
+    [euros, '1234.500', 1234.5],
+    [euros, '0.500', 0.5],
+    [field.money({ attr: { type: 'number' } }), '12.500', 12.5],
+    [field.money({ currency: 'KWD' }), '1.500', 1.5],
+    [field.money({ locale: 'en' }), '1.500', 1.5]
+  ]) t.equal((await inPage(x, typed)).data.x, value, typed)
+  t.equal((await submitOne(euros, '10.000')).data.x, 10)
 })

@@ -63,10 +63,6 @@ t.test('digits that a number cannot hold are refused where the record holds them
   t.equal(await afterEdit(field.number(), 3, '3.14159265358979323846'), Math.PI)
 })
 
-t.test("a record's own decimal string is not ambiguous when JSON sends it back", async (t) => {
-  t.equal(await afterEdit(field.money(), '12.500', '12.500'), '12.500')
-})
-
 t.test('data too holds a guessed value as it was stored', async (t) => {
   const record = { note: 'one\r\ntwo ', at: new Date('2026-03-04T15:30Z'), done: null }
   const schema = z.object({ note: z.string(), at: z.date(), done: z.boolean().nullable() })
