@@ -24,9 +24,12 @@ browserTest('inline editing: rows open side by side, show their errors, save and
   const { origin, complaints } = await startRecipe(t, 'inline-edit')
   const page = await newPage(t, origin)
   const [kettle, toaster] = [page.locator('#product_1'), page.locator('#product_2')]
+  // Turbo moves the focus a repaint after it shows a frame, and would take it from under the typing.
   await follow(page, 'Edit Toaster')
+  await focused(page, '#product_2 [autofocus]')
   await toaster.getByLabel('Name').fill('Draft')
   await follow(page, 'Edit Kettle')
+  await focused(page, '#product_1 [autofocus]')
   await kettle.getByLabel('Stock').fill('-1')
   await press(kettle, 'Save')
   await kettle.locator('[aria-invalid]').waitFor()
