@@ -45,6 +45,8 @@ export function changingProcesses (t, engine, transport) {
     const [stays, old] = [await startSite(t, url, options), await startSite(t, url, options)]
     await untilAcquainted([stays, old])
     const watcher = await stays.open('ann')
+    // If two processes tell of arrivals at once, the older list may come second, and is then put right.
+    await untilListed(watcher, 'ann')
     await old.open('bob')
     await old.open('cy')
     await untilListed(watcher, 'ann,bob,cy')
